@@ -1,0 +1,41 @@
+use linop::Real;
+
+use crate::{Driver, Outcome, Stop};
+
+/// An algorithm that improves a solution step by step. A [`Driver`] owns the loop.
+pub trait Iteration {
+    /// `f32` or `f64`.
+    type Scalar: Real;
+
+    /// Takes one step and returns its residual: a relative, unit-free measure that is 0 exactly at a
+    /// fixed point, and NaN if the step has failed. It may be infinite while it has no scale yet.
+    fn step(&mut self) -> f64;
+
+    /// The current approximation.
+    fn solution(&self) -> &[Self::Scalar];
+
+    /// Steps until `stop` says so. Running again resumes.
+    fn run(&mut self, stop: &Stop) -> Outcome
+    where
+        Self: Sized,
+    {
+        Driver::new(self, stop).run()
+    }
+}
+
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<A: Iteration + ?Sized> Iteration for $pointer {
+            type Scalar = A::Scalar;
+
+            fn step(&mut self) -> f64 {
+                (**self).step()
+            }
+            fn solution(&self) -> &[Self::Scalar] {
+                (**self).solution()
+            }
+        }
+    )*};
+}
+
+forward!(&mut A, Box<A>);

@@ -1,0 +1,92 @@
+use linop::Real;
+use prox_core::{Accuracy, Function, InexactProx, Prox, Step};
+
+use crate::Error;
+
+/// The backward step of an algorithm: any exact [`Prox`], or an [`InexactProx`] wrapped in [`Inexact`].
+pub trait Backward<T: Real>: Send {
+    /// The function whose prox this is.
+    type Function: Function;
+
+    /// The function whose prox this is.
+    fn function(&self) -> &Self::Function;
+
+    /// Checks the length of the argument and allocates what the steps need.
+    fn prepare(&mut self, len: usize) -> Result<(), Error>;
+
+    /// Replaces `x` by its prox.
+    fn backward(&mut self, x: &mut [T], step: Step<'_, T>);
+}
+
+impl<T: Real, F: Function + Prox<T>> Backward<T> for F {
+    type Function = F;
+
+    fn function(&self) -> &F {
+        self
+    }
+    fn prepare(&mut self, len: usize) -> Result<(), Error> {
+        Ok(self.check_len(len)?)
+    }
+    fn backward(&mut self, x: &mut [T], step: Step<'_, T>) {
+        self.prox(x, step);
+    }
+}
+
+/// An iterative prox together with its warm start and the accuracy to ask of it.
+#[derive(Debug, Clone)]
+pub struct Inexact<T, F> {
+    function: F,
+    accuracy: Accuracy,
+    decay: f64,
+    state: Vec<T>,
+    calls: usize,
+    inner_steps: usize,
+}
+
+impl<T: Real, F: InexactProx<T>> Inexact<T, F> {
+    /// Asks for the same accuracy at every call. The outer iterates then settle near the minimiser,
+    /// or on it if the warm starts keep improving the prox.
+    pub fn new(function: F, accuracy: Accuracy) -> Self {
+        Self { function, accuracy, decay: 0.0, state: Vec::new(), calls: 0, inner_steps: 0 }
+    }
+
+    /// Divides the tolerance of call `r = 1, 2, ...` by `r^decay`. Above 1, the errors are summable.
+    #[must_use]
+    pub fn falling(self, decay: f64) -> Self {
+        Self { decay, ..self }
+    }
+
+    /// Asks for another accuracy from now on.
+    pub fn set_accuracy(&mut self, accuracy: Accuracy) {
+        self.accuracy = accuracy;
+    }
+
+    /// The warm start that the latest call left: for total variation, the dual field.
+    pub fn state(&self) -> &[T] {
+        &self.state
+    }
+
+    /// The inner steps of all calls so far.
+    pub fn inner_steps(&self) -> usize {
+        self.inner_steps
+    }
+}
+
+impl<T: Real, F: InexactProx<T>> Backward<T> for Inexact<T, F> {
+    type Function = F;
+
+    fn function(&self) -> &F {
+        &self.function
+    }
+    fn prepare(&mut self, len: usize) -> Result<(), Error> {
+        self.function.check_len(len)?;
+        self.state.resize(self.function.state_len(len), T::ZERO);
+        Ok(())
+    }
+    fn backward(&mut self, x: &mut [T], step: Step<'_, T>) {
+        self.calls += 1;
+        let tolerance = self.accuracy.tolerance() / (self.calls as f64).powf(self.decay);
+        let accuracy = Accuracy::new(tolerance, self.accuracy.max_steps());
+        self.inner_steps += self.function.inexact_prox(x, step, &mut self.state, accuracy);
+    }
+}
