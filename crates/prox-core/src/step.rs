@@ -64,6 +64,21 @@ impl<'a, T: Real> Step<'a, T> {
         Ok(Self { factor, diagonal: None, inverted: false })
     }
 
+    /// The step 1, for rules that need none.
+    pub(crate) const UNIT: Self = Self { factor: T::ONE, diagonal: None, inverted: false };
+
+    /// Writes the steps from entry `start` on to `out`.
+    #[inline(always)]
+    pub(crate) fn write(self, start: usize, out: &mut [T]) {
+        let Some(diagonal) = self.diagonal else { return out.fill(self.factor) };
+        let diagonal = &diagonal[start..][..out.len()];
+        if self.inverted {
+            out.iter_mut().zip(diagonal).for_each(|(t, &d)| *t = self.factor / d);
+        } else {
+            out.iter_mut().zip(diagonal).for_each(|(t, &d)| *t = self.factor * d);
+        }
+    }
+
     /// The step, if it is a scalar.
     pub fn as_scalar(self) -> Option<T> {
         self.diagonal.is_none().then_some(self.factor)

@@ -1,0 +1,114 @@
+//! Vectorised loops over groups that take the same entry from each of several planes.
+
+use linop::simd::vectorised;
+use linop::{Real, vector};
+
+use crate::{Coupling, Error, Step};
+
+/// The groups handled at once: few enough for their lengths to stay in registers.
+const TILE: usize = 64;
+
+/// The number of planes that lie end to end in a vector.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Planes(usize);
+
+impl Planes {
+    pub(crate) fn new(components: usize) -> Result<Self, Error> {
+        Error::check_count("the number of components", components).map(Self)
+    }
+
+    pub(crate) fn count(self) -> usize {
+        self.0
+    }
+
+    pub(crate) fn check_len(self, len: usize) -> Result<(), Error> {
+        let requirement = "a multiple of the number of components";
+        Error::check("the argument's length", requirement, len as f64, len.is_multiple_of(self.0)).map(drop)
+    }
+
+    pub(crate) fn coupling(self) -> Coupling {
+        if self.0 == 1 { Coupling::Separable } else { Coupling::AcrossPlanes(self.0) }
+    }
+
+    /// The number of groups in `x`.
+    pub(crate) fn groups<T>(self, x: &[T]) -> usize {
+        assert!(x.len().is_multiple_of(self.0), "the length is no multiple of the number of components");
+        x.len() / self.0
+    }
+
+    /// Multiplies each group by `factor(its Euclidean length, its step)`.
+    #[inline]
+    pub(crate) fn scale<T: Real>(self, x: &mut [T], step: Step<'_, T>, factor: impl Fn(T, T) -> T) {
+        let groups = self.groups(x);
+        vectorised(
+            #[inline(always)]
+            move || {
+                let whole = groups - groups % TILE;
+                for start in (0..whole).step_by(TILE) {
+                    self.scale_tile(x, groups, start, TILE, step, &factor);
+                }
+                self.scale_tile(x, groups, whole, groups % TILE, step, &factor);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn scale_tile<T: Real>(
+        self,
+        x: &mut [T],
+        groups: usize,
+        start: usize,
+        width: usize,
+        step: Step<'_, T>,
+        factor: &impl Fn(T, T) -> T,
+    ) {
+        let (mut squares, mut factors) = ([T::ZERO; TILE], [T::ZERO; TILE]);
+        for plane in 0..self.0 {
+            for (square, &x) in squares.iter_mut().zip(&x[plane * groups + start..][..width]) {
+                *square = *square + x * x;
+            }
+        }
+        step.write(start, &mut factors[..width]);
+        for (slot, &square) in factors[..width].iter_mut().zip(&squares) {
+            *slot = factor(square.sqrt(), *slot);
+        }
+        for plane in 0..self.0 {
+            for (x, &factor) in x[plane * groups + start..][..width].iter_mut().zip(&factors) {
+                *x = *x * factor;
+            }
+        }
+    }
+
+    /// The sum over the groups of `term(Euclidean length)`.
+    #[inline]
+    pub(crate) fn sum<T: Real>(self, x: &[T], term: impl Fn(f64) -> f64 + Copy) -> f64 {
+        self.sum_folded(x, |square, x| square + x * x, move |square| term(square.sqrt()))
+    }
+
+    /// The sum over the groups of `term(the group's entries folded from 0)`.
+    #[inline]
+    pub(crate) fn sum_folded<T: Real>(
+        self,
+        x: &[T],
+        fold: impl Fn(f64, f64) -> f64,
+        term: impl Fn(f64) -> f64 + Copy,
+    ) -> f64 {
+        const BLOCK: usize = 8 * TILE;
+        let groups = self.groups(x);
+        let block_sum = |start: usize| {
+            let folded = &mut [0.0; BLOCK][..BLOCK.min(groups - start)];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for plane in x.chunks_exact(groups) {
+                        for (folded, x) in folded.iter_mut().zip(&plane[start..]) {
+                            *folded = fold(*folded, x.as_f64());
+                        }
+                    }
+                },
+            );
+            vector::sum([folded], move |[folded]| term(folded))
+        };
+        (0..groups).step_by(BLOCK).map(block_sum).fold(0.0, |total, part| total + part)
+    }
+}
