@@ -1,7 +1,8 @@
-use linop::Real;
+use linop::{Real, with_scratch};
 use prox_core::{Accuracy, Function, InexactProx, Prox, Step};
 
 use crate::Error;
+use crate::error::parameter;
 
 /// The backward step of an algorithm: any exact [`Prox`], or an [`InexactProx`] wrapped in [`Inexact`].
 pub trait Backward<T: Real>: Send {
@@ -16,6 +17,20 @@ pub trait Backward<T: Real>: Send {
 
     /// Replaces `x` by its prox.
     fn backward(&mut self, x: &mut [T], step: Step<'_, T>);
+
+    /// Replaces `p` by the prox of the conjugate. The default is Moreau's decomposition.
+    fn conjugate_backward(&mut self, p: &mut [T], step: Step<'_, T>) {
+        with_scratch(p.len(), |x| {
+            step.update(x, [p], |_, t, [p]| p / t);
+            self.backward(x, step.reciprocal());
+            step.update(p, [x], |p, t, [x]| p - t * x);
+        });
+    }
+
+    /// The prox if it is exact, so that a solver may probe it without disturbing a warm start.
+    fn exact(&self) -> Option<&dyn Prox<T>> {
+        None
+    }
 }
 
 impl<T: Real, F: Function + Prox<T>> Backward<T> for F {
@@ -29,6 +44,12 @@ impl<T: Real, F: Function + Prox<T>> Backward<T> for F {
     }
     fn backward(&mut self, x: &mut [T], step: Step<'_, T>) {
         self.prox(x, step);
+    }
+    fn conjugate_backward(&mut self, p: &mut [T], step: Step<'_, T>) {
+        self.conjugate_prox(p, step);
+    }
+    fn exact(&self) -> Option<&dyn Prox<T>> {
+        Some(self)
     }
 }
 
@@ -80,6 +101,9 @@ impl<T: Real, F: InexactProx<T>> Backward<T> for Inexact<T, F> {
     }
     fn prepare(&mut self, len: usize) -> Result<(), Error> {
         self.function.check_len(len)?;
+        let tolerance = self.accuracy.tolerance();
+        parameter("the tolerance of the prox", "at least 0", tolerance, tolerance >= 0.0)?;
+        parameter("the decay of the tolerance", "at least 0", self.decay, self.decay >= 0.0)?;
         self.state.resize(self.function.state_len(len), T::ZERO);
         Ok(())
     }

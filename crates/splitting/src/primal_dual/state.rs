@@ -1,0 +1,166 @@
+use linop::{LinearOperator, Real};
+use prox_core::{Function, Step};
+
+use super::options::PdhgOptions;
+use super::steps::StepPair;
+use crate::balance::{Balance, Reduction, natural_step};
+use crate::error::{check_vector, or_zeros, parameter, require};
+use crate::sweep::{residual, square, sweep};
+use crate::{Backward, Error};
+
+/// The primal or the dual variable.
+#[derive(Debug, Clone)]
+pub(super) struct Side<T> {
+    pub(super) now: Vec<T>,
+    /// The extrapolated point between steps if this side has one, and the next iterate within a step.
+    spare: Vec<T>,
+}
+
+impl<T: Real> Side<T> {
+    fn new(start: Vec<T>) -> Self {
+        Self { spare: start.clone(), now: start }
+    }
+
+    /// Makes `spare` the iterate, and returns the squares of the move and of the iterate.
+    fn accept(&mut self, theta: Option<f64>) -> [f64; 2] {
+        std::mem::swap(&mut self.now, &mut self.spare);
+        let terms = |old: T, new: T| [square(new - old), square(new)];
+        match theta.map(T::of) {
+            Some(theta) => {
+                sweep([&mut self.spare], [&self.now], |[old], [new]| ([new + theta * (new - old)], terms(old, new)))
+            }
+            None => sweep([], [&self.spare, &self.now], |[], [old, new]| ([], terms(old, new))),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+enum Schedule<T> {
+    Fixed,
+    Balanced(Balance<T>),
+    /// With this modulus of strong convexity, in the metric of the primal shape.
+    Accelerated(f64),
+}
+
+/// All of a primal-dual algorithm except its operator.
+#[derive(Debug, Clone)]
+pub(super) struct State<T, G, H> {
+    pub(super) g: G,
+    pub(super) h: H,
+    pub(super) x: Side<T>,
+    pub(super) p: Side<T>,
+    pub(super) steps: StepPair<T>,
+    pub(super) reduction: Reduction,
+    schedule: Schedule<T>,
+    extrapolate_dual: bool,
+    theta: f64,
+    /// The weighted square of the extrapolated side's last move, which still acts on the next step.
+    pending: f64,
+}
+
+impl<T: Real, G: Backward<T>, H: Backward<T>> State<T, G, H> {
+    /// `lipschitz` belongs to the gradient of a third term. `image(x, out)` gives the argument of `h`.
+    pub(super) fn new(
+        (mut g, mut h): (G, H),
+        operator: &dyn LinearOperator<T>,
+        image: impl FnOnce(&[T], &mut [T]),
+        lipschitz: f64,
+        start: Vec<T>,
+        mut options: PdhgOptions<T>,
+    ) -> Result<Self, Error> {
+        check_vector("the start", operator.input_len(), &start)?;
+        let dual = or_zeros("the dual start", operator.output_len(), options.dual_start.take())?;
+        g.prepare(start.len())?;
+        h.prepare(dual.len())?;
+        let theta = options.theta.unwrap_or(1.0);
+        parameter("theta", "between 0 and 1", theta, (0.0..=1.0).contains(&theta))?;
+        let convexity = g.function().strong_convexity();
+        if options.accelerated {
+            require(convexity > 0.0, "acceleration", "a strongly convex g")?;
+            let plain = !options.extrapolate_dual && !options.balanced && lipschitz == 0.0;
+            require(plain, "acceleration", "primal extrapolation, no balancing and no smooth term")?;
+        }
+        let mut steps = StepPair::new([&g.function(), &h.function()], operator, lipschitz, &mut options)?;
+        let (x, mut p, reduction) = (Side::new(start), Side::new(dual), options.reduction);
+
+        let automatic = options.tau.is_none() && options.sigma.is_none();
+        if automatic {
+            let from_h = h.exact().filter(|_| !options.accelerated).and_then(|h| {
+                image(&x.now, &mut p.spare);
+                natural_step(h, &p.spare, steps.sigma.shape.view().reciprocal(), &reduction).map(f64::recip)
+            });
+            p.spare.copy_from_slice(&p.now);
+            let curvature = (convexity / steps.tau.weight() / steps.tau.factor).max(lipschitz * steps.tau.range[1]);
+            steps.set_sigma(from_h.unwrap_or(curvature / steps.norm.powi(2)));
+        }
+        let schedule = if options.accelerated {
+            Schedule::Accelerated(convexity * steps.tau.range[0])
+        } else if automatic || options.balanced {
+            Schedule::Balanced(Balance::new(&x.now, &p.now))
+        } else {
+            Schedule::Fixed
+        };
+        let extrapolate_dual = options.extrapolate_dual;
+        Ok(Self { g, h, x, p, steps, reduction, schedule, extrapolate_dual, theta, pending: 0.0 })
+    }
+
+    /// One iteration. `image(x, out)` sets `out = A x`; `slope(x, p, out)` sets `out = A^T p`, plus any gradient at `x`.
+    pub(super) fn step(&mut self, image: impl FnOnce(&[T], &mut [T]), slope: impl FnOnce(&[T], &[T], &mut [T])) -> f64 {
+        // The steps change between the halves: an extrapolation and the update that uses it must share them.
+        let (primal, dual);
+        if self.extrapolate_dual {
+            slope(&self.x.now, &self.p.spare, &mut self.x.spare);
+            self.descend();
+            primal = self.x.accept(None);
+            self.rebalance();
+            image(&self.x.now, &mut self.p.spare);
+            self.ascend();
+            dual = self.p.accept(Some(self.theta));
+        } else {
+            image(&self.x.spare, &mut self.p.spare);
+            self.ascend();
+            dual = self.p.accept(None);
+            self.rebalance();
+            slope(&self.x.now, &self.p.now, &mut self.x.spare);
+            self.descend();
+            let theta = self.theta * self.accelerate();
+            primal = self.x.accept(Some(theta));
+        }
+        let (a, b) = (self.steps.tau.weight(), self.steps.sigma.weight());
+        let [dx, dp, length] = self.reduction.total([a * primal[0], b * dual[0], a * primal[1] + b * dual[1]]);
+        let (leading, extrapolated) = if self.extrapolate_dual { (dx, dp) } else { (dp, dx) };
+        let earlier = std::mem::replace(&mut self.pending, extrapolated);
+        residual(leading + extrapolated.at_least(earlier), length)
+    }
+
+    fn descend(&mut self) {
+        let tau = self.steps.tau.view();
+        tau.update(&mut self.x.spare, [&self.x.now], |slope, tau, [x]| x - tau * slope);
+        self.g.backward(&mut self.x.spare, tau);
+    }
+
+    fn ascend(&mut self) {
+        let sigma = self.steps.sigma.view();
+        sigma.update(&mut self.p.spare, [&self.p.now], |image, sigma, [p]| p + sigma * image);
+        self.h.conjugate_backward(&mut self.p.spare, sigma);
+    }
+
+    fn rebalance(&mut self) {
+        let Schedule::Balanced(balance) = &mut self.schedule else { return };
+        let sides: [(&[T], Step<'_, T>); 2] =
+            [(&self.x.now, self.steps.tau.view()), (&self.p.now, self.steps.sigma.view())];
+        if let Some(factor) = balance.update(sides, &self.reduction) {
+            self.steps.set_sigma(self.steps.sigma.factor / factor);
+        }
+    }
+
+    /// Returns the factor by which `tau` has shrunk.
+    fn accelerate(&mut self) -> f64 {
+        let Schedule::Accelerated(convexity) = self.schedule else { return 1.0 };
+        // Any share of the modulus converges. This takes half of it.
+        let shrinkage = (1.0 + convexity * self.steps.tau.factor).sqrt().recip();
+        self.steps.tau.factor *= shrinkage;
+        self.steps.sigma.factor /= shrinkage;
+        shrinkage
+    }
+}
