@@ -1,0 +1,13 @@
+#![doc = include_str!("../README.md")]
+
+mod array;
+mod error;
+mod metadata;
+mod read;
+mod write;
+
+pub use array::{Array, Element};
+pub use error::{Cause, Error};
+pub use metadata::{SinogramGeometry, Spacing, Unit};
+pub use read::{Scan, Source};
+pub use write::{Destination, Writer};

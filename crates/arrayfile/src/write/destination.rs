@@ -1,0 +1,116 @@
+use std::fs::{self, OpenOptions};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::{Format, Writer};
+use crate::{Cause, Element, Error, Spacing};
+
+/// A place where an array can be written.
+///
+/// The values go to a hidden file beside it, which takes its name once it is complete. Until then an existing file is
+/// untouched, and dropping the destination leaves nothing behind.
+#[derive(Debug)]
+pub struct Destination {
+    pub(super) path: PathBuf,
+    /// The path with symbolic links followed.
+    pub(super) target: PathBuf,
+    pub(super) temporary: NamedTempFile,
+    pub(super) format: Format,
+    pub(super) window: Option<(f64, f64)>,
+}
+
+impl Destination {
+    /// Picks the format by the extension (.npy, .tif, .tiff, .nii, .nii.gz or .png) and proves that the place is writable.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let prepare = || {
+            let format = format(path)?;
+            let target = follow_links(path)?;
+            let temporary = temporary_beside(&target)?;
+            Ok(Self { path: path.into(), target, temporary, format, window: None })
+        };
+        prepare().map_err(|cause: Cause| cause.at(path))
+    }
+
+    /// Fails if writing would replace one of `inputs`, under whatever name.
+    pub fn spare(&self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
+        let Ok(target) = self.target.canonicalize() else { return Ok(()) };
+        match inputs.into_iter().find(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
+            Some(input) => {
+                let problem = format!("the output would replace the input {}; name another", input.as_ref().display());
+                Err(Cause::Request(problem).at(&self.path))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Sets the values that a PNG shows as black and as white, in place of the smallest and the largest.
+    #[must_use]
+    pub fn with_window(self, black: f64, white: f64) -> Self {
+        Self { window: Some((black, white)), ..self }
+    }
+
+    /// Writes an array from its row-major values, with the spacing where the format has one.
+    pub fn write<T: Element>(self, shape: &[usize], values: &[T], spacing: Option<Spacing>) -> Result<(), Error> {
+        let mut writer = self.begin(shape, spacing)?;
+        writer.append(values)?;
+        writer.finish()
+    }
+
+    /// Starts an array whose values come piece by piece. A shape that the format cannot hold is refused here.
+    pub fn begin<T: Element>(self, shape: &[usize], spacing: Option<Spacing>) -> Result<Writer<T>, Error> {
+        let path = self.path.clone();
+        Writer::new(self, shape, spacing).map_err(|cause| cause.at(path))
+    }
+}
+
+fn format(path: &Path) -> Result<Format, Cause> {
+    const ENDINGS: [(&str, Format); 6] = [
+        (".npy", Format::Npy),
+        (".tif", Format::Tiff),
+        (".tiff", Format::Tiff),
+        (".nii", Format::Nifti),
+        (".nii.gz", Format::NiftiGzip),
+        (".png", Format::Png),
+    ];
+    let name = path.to_string_lossy().to_lowercase();
+    let found = ENDINGS.iter().find(|(ending, _)| name.ends_with(ending));
+    found.map(|&(_, format)| format).ok_or_else(|| {
+        Cause::unsupported("writing this format; end the name with .npy, .tif, .tiff, .nii, .nii.gz or .png")
+    })
+}
+
+/// Unlike `canonicalize`, this also follows a link to a file that does not exist yet.
+fn follow_links(path: &Path) -> Result<PathBuf, Cause> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..40 {
+        let Ok(link) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(link);
+    }
+    Err(Cause::Request("its symbolic links form a loop".into()))
+}
+
+fn temporary_beside(target: &Path) -> Result<NamedTempFile, Cause> {
+    let existing = match target.metadata() {
+        Ok(existing) if !existing.is_file() => return Err(Cause::Request("it exists and is not a file".into())),
+        Ok(existing) if existing.permissions().readonly() => return Err(Cause::Request("it is read-only".into())),
+        Ok(existing) => Some(existing),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        Err(error) => return Err(error.into()),
+    };
+    let folder = target.parent().unwrap_or(target);
+    if !folder.is_dir() {
+        return Err(Cause::Request(format!("the folder {} does not exist", folder.display())));
+    }
+    // Opening it here gives it the permissions of any new file, where the library's would be private.
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let temporary = tempfile::Builder::new().prefix(".").suffix(".partial").make_in(folder, create)?;
+    if let Some(existing) = existing {
+        // Some file systems have no permissions, which is no reason to fail.
+        let _ = temporary.as_file().set_permissions(existing.permissions());
+    }
+    Ok(temporary)
+}
