@@ -50,7 +50,7 @@ pub struct Outcome {
 type Measure<'a, A> = Box<dyn FnMut(&A) -> f64 + 'a>;
 type Observer<'a, A> = Box<dyn FnMut(&Progress, &A) -> ControlFlow<()> + 'a>;
 
-/// The loop around an [`Iteration`]: stopping rules and observers.
+/// The loop around an [`Iteration`]: stopping rules, history and observers.
 pub struct Driver<'a, A: ?Sized> {
     algorithm: &'a mut A,
     stop: Stop,
@@ -76,6 +76,21 @@ impl<'a, A: Iteration + ?Sized> Driver<'a, A> {
     pub fn observe(mut self, observer: impl FnMut(&Progress, &A) -> ControlFlow<()> + 'a) -> Self {
         self.observers.push(Box::new(observer));
         self
+    }
+
+    /// Appends the [`Progress`] of each step to `history`.
+    #[must_use]
+    pub fn record(self, history: &'a mut Vec<Progress>) -> Self {
+        self.record_with(history, |progress, _| *progress)
+    }
+
+    /// Appends what `entry` makes of each step, such as the objective's value, to `history`.
+    #[must_use]
+    pub fn record_with<R>(self, history: &'a mut Vec<R>, mut entry: impl FnMut(&Progress, &A) -> R + 'a) -> Self {
+        self.observe(move |progress, algorithm| {
+            history.push(entry(progress, algorithm));
+            ControlFlow::Continue(())
+        })
     }
 
     /// Steps until a rule ends the run.
