@@ -29,6 +29,22 @@ pub enum Error {
         /// Its value.
         value: f64,
     },
+    /// A function, an operator or a set lacks a property that is needed.
+    #[error("{name} must be {requirement}")]
+    Property {
+        /// The argument at fault.
+        name: &'static str,
+        /// What it must be.
+        requirement: &'static str,
+    },
+    /// An inner iteration ran out of steps.
+    #[error("the prox has the residual {residual:e} after {steps} steps, which is above the tolerance")]
+    NotConverged {
+        /// The steps taken.
+        steps: usize,
+        /// The residual reached.
+        residual: f64,
+    },
 }
 
 impl Error {
@@ -85,4 +101,9 @@ pub(crate) fn check_argument(expected: usize, found: usize) -> Result<(), Error>
 pub(crate) fn check_weights<T: Real>(name: &'static str, len: usize, weights: &[T]) -> Result<(), Error> {
     linop::Error::check_len(name, len, weights.len())?;
     Error::check_non_negative_entries(name, weights)
+}
+
+/// Checks that the argument `name` has a property.
+pub(crate) fn require(holds: bool, name: &'static str, requirement: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Property { name, requirement }) }
 }

@@ -79,36 +79,31 @@ impl Planes {
         }
     }
 
+    /// Writes the squared lengths of the groups from `start` on to `out`.
+    pub(crate) fn squares<T: Real>(self, x: &[T], start: usize, out: &mut [f64]) {
+        let groups = self.groups(x);
+        out.fill(0.0);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for plane in x.chunks_exact(groups.max(1)) {
+                    for (square, x) in out.iter_mut().zip(&plane[start..]) {
+                        *square += x.as_f64() * x.as_f64();
+                    }
+                }
+            },
+        );
+    }
+
     /// The sum over the groups of `term(Euclidean length)`.
     #[inline]
     pub(crate) fn sum<T: Real>(self, x: &[T], term: impl Fn(f64) -> f64 + Copy) -> f64 {
-        self.sum_folded(x, |square, x| square + x * x, move |square| term(square.sqrt()))
-    }
-
-    /// The sum over the groups of `term(the group's entries folded from 0)`.
-    #[inline]
-    pub(crate) fn sum_folded<T: Real>(
-        self,
-        x: &[T],
-        fold: impl Fn(f64, f64) -> f64,
-        term: impl Fn(f64) -> f64 + Copy,
-    ) -> f64 {
-        const BLOCK: usize = 8 * TILE;
-        let groups = self.groups(x);
-        let block_sum = |start: usize| {
-            let folded = &mut [0.0; BLOCK][..BLOCK.min(groups - start)];
-            vectorised(
-                #[inline(always)]
-                || {
-                    for plane in x.chunks_exact(groups) {
-                        for (folded, x) in folded.iter_mut().zip(&plane[start..]) {
-                            *folded = fold(*folded, x.as_f64());
-                        }
-                    }
-                },
-            );
-            vector::sum([folded], move |[folded]| term(folded))
-        };
-        (0..groups).step_by(BLOCK).map(block_sum).fold(0.0, |total, part| total + part)
+        const BLOCK: usize = 16 * TILE;
+        let (groups, mut block) = (self.groups(x), [0.0; BLOCK]);
+        (0..groups).step_by(BLOCK).fold(0.0, |total, start| {
+            let squares = &mut block[..BLOCK.min(groups - start)];
+            self.squares(x, start, squares);
+            total + vector::sum([squares], move |[square]| term(square.sqrt()))
+        })
     }
 }

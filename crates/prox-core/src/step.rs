@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use linop::{Real, vector};
+use linop::{Real, vector, with_scratch};
 
 use crate::{Error, Function};
 
@@ -104,6 +104,22 @@ impl<'a, T: Real> Step<'a, T> {
     #[must_use]
     pub fn reciprocal(self) -> Self {
         Self { factor: T::ONE / self.factor, inverted: !self.inverted, ..self }
+    }
+
+    /// Lends `job` the steps `map(t)` for `len` entries. Steps that were equal stay equal.
+    pub(crate) fn with_mapped(self, len: usize, map: impl Fn(T) -> T, job: impl FnOnce(Step<'_, T>)) {
+        if self.diagonal.is_none() {
+            return job(Self { factor: map(self.factor), ..self });
+        }
+        with_scratch(len, |steps| {
+            self.update(steps, [], move |_, t, []| map(t));
+            job(Step { factor: T::ONE, diagonal: Some(steps), inverted: false });
+        });
+    }
+
+    /// The one step of a function that couples all entries.
+    pub(crate) fn shared(self) -> f64 {
+        if self.diagonal.is_some_and(<[T]>::is_empty) { 1.0 } else { self.at(0).as_f64() }
     }
 
     /// The steps of a range of entries.

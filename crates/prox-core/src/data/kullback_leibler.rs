@@ -1,7 +1,8 @@
 use linop::{Real, vector};
 
 use crate::error::{check_argument, check_weights};
-use crate::scalar::{divergence, hypot_with_square, indicator, log_ratio, positive_root, slack};
+use crate::scalar::{hypot_with_square, indicator, positive_root, slack};
+use crate::transcendental::{divergence, log_ratio};
 use crate::{Conjugate, Coupling, Error, Function, Prox, Smooth, Step, Value};
 
 /// `sum m - f + f ln(f / m)` with the mean `m = c x + b`: the Poisson likelihood of the counts `f`.

@@ -8,7 +8,7 @@ use crate::{Conjugate, Coupling, Error, Function, Prox, Step, Value};
 /// The prox is soft shrinkage by `t weight`. The conjugate is the indicator of `|p_i| <= weight`.
 #[derive(Debug, Clone, Copy)]
 pub struct L1Norm {
-    weight: f64,
+    pub(crate) weight: f64,
 }
 
 impl L1Norm {
