@@ -86,3 +86,16 @@ macro_rules! real {
 
 real!(f32);
 real!(f64);
+
+/// `$function::<$scalar>` as a function pointer of type `$pointer<$scalar>`, compiled once for `f32` and `f64`
+/// in the crate that says this. A generic call would compile it anew in every crate that depends on that one.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! precompiled {
+    ($function:ident::<$scalar:ty> as $pointer:ident) => {{
+        static SINGLE: $pointer<f32> = $function::<f32>;
+        static DOUBLE: $pointer<f64> = $function::<f64>;
+        let either: &dyn ::std::any::Any = if size_of::<$scalar>() == size_of::<f32>() { &SINGLE } else { &DOUBLE };
+        *either.downcast_ref::<$pointer<$scalar>>().expect("a real is f32 or f64")
+    }};
+}

@@ -4,8 +4,8 @@
 mod images;
 
 use images::{Problem, Task, steps_to};
-use splitting::linop::{norm_for_steps, vector};
 use splitting::PdhgOptions;
+use splitting::linop::{norm_for_steps, vector};
 
 const SIDE: usize = 64;
 const ERROR: f64 = 1e-3;

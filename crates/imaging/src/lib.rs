@@ -1,0 +1,12 @@
+//! Variational imaging.
+
+mod error;
+mod gradient;
+mod grid;
+mod tv;
+
+pub use error::Error;
+pub use gradient::Gradient;
+pub use grid::Grid;
+pub use splitting::{self, LinearOperator, Real};
+pub use tv::TotalVariation;

@@ -1,0 +1,221 @@
+//! Accelerated projected gradient ascent on the dual of the weighted TV prox (Beck and Teboulle's FGP),
+//! one pass over memory for each step.
+//!
+//! A *slab* is a row of an image or a slice of a volume. Threads take bands of slabs. A step on a slab
+//! needs the primal of the next, so each band's first primal slab is computed before any band starts.
+
+use std::array::from_fn;
+
+use linop::{Real, with_scratch, with_simd};
+use prox_core::Step;
+use rayon::prelude::*;
+
+use super::lines::{self, Constants};
+use crate::Grid;
+
+/// The most lanes of any vector, and the padding after each line.
+const PAD: usize = 16;
+/// Below this many pixels for each band, handing work to another thread costs more than it saves.
+const BAND_PIXELS: usize = 1 << 14;
+
+/// How a grid lies in the state: as padded lines, so that no loop has a remainder.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    axes: usize,
+    slabs: usize,
+    lines_per_slab: usize,
+    width: usize,
+    /// The width in whole vectors.
+    len: usize,
+    stride: usize,
+}
+
+impl Layout {
+    pub(super) fn new(grid: &Grid) -> Self {
+        let [slices, rows, width] = grid.sides();
+        let (axes, slabs, lines_per_slab) = if grid.shape().len() == 3 { (3, slices, rows) } else { (2, rows, 1) };
+        let len = width.next_multiple_of(PAD);
+        Self { axes, slabs, lines_per_slab, width, len, stride: len + PAD }
+    }
+
+    /// Room for the data, the steps, the dual field and its extrapolation, a line of zeros, and alignment.
+    pub(super) fn state_len(self) -> usize {
+        (2 + 2 * self.axes) * self.slabs * self.slab_len() + self.stride + 2 * PAD
+    }
+
+    fn slab_len(self) -> usize {
+        self.lines_per_slab * self.stride
+    }
+
+    fn slabs_per_band(self) -> usize {
+        let most = (self.slabs * self.lines_per_slab * self.width / BAND_PIXELS).min(self.slabs / 4);
+        self.slabs.div_ceil(if most > 1 { most.min(rayon::current_num_threads()) } else { 1 })
+    }
+}
+
+/// The half of the state that a step only reads.
+#[derive(Clone, Copy)]
+struct Inputs<'a, T> {
+    layout: Layout,
+    constants: Constants<T>,
+    zeros: &'a [T],
+    /// For each line: the data, then the steps.
+    lines: &'a [T],
+}
+
+/// A view of the state of one prox.
+pub(super) struct Ascent<'a, T> {
+    layout: Layout,
+    constants: Constants<T>,
+    zeros: &'a [T],
+    inputs: &'a mut [T],
+    /// For each line: the dual field `p` by axis, then its extrapolation `q` by axis.
+    duals: &'a mut [T],
+}
+
+impl<'a, T: Real> Ascent<'a, T> {
+    pub(super) fn new(layout: Layout, constants: Constants<T>, state: &'a mut [T]) -> Self {
+        assert_eq!(state.len(), layout.state_len(), "the state does not fit the grid");
+        // Aligned vectors load faster. Entry 0 remembers the start, in case the state has moved since.
+        let (len, old_start) = (state.len() - 2 * PAD, state[0].as_f64() as usize);
+        let start = 1 + state[1..].as_ptr().align_offset(PAD * size_of::<f32>()).min(PAD);
+        if old_start != 0 && old_start != start {
+            state.copy_within(old_start..old_start + len, start);
+        }
+        state[0] = T::of(start as f64);
+        let (zeros, rest) = state[start..start + len].split_at_mut(layout.stride);
+        let (inputs, duals) = rest.split_at_mut(2 * layout.slabs * layout.slab_len());
+        Self { layout, constants, zeros, inputs, duals }
+    }
+
+    /// Takes the argument of the prox and its steps.
+    pub(super) fn load(&mut self, x: &[T], step: Step<'_, T>) {
+        let Layout { width, stride, .. } = self.layout;
+        let lines = self.layout.slabs_per_band() * self.layout.lines_per_slab;
+        self.inputs.par_chunks_mut(2 * stride * lines).enumerate().for_each(|(band, inputs)| {
+            for (line, inputs) in (band * lines..).zip(inputs.chunks_exact_mut(2 * stride)) {
+                let (z, t) = inputs.split_at_mut(stride);
+                z[..width].copy_from_slice(&x[line * width..][..width]);
+                step.slice(line * width..(line + 1) * width).update(&mut t[..width], [], |_, t, []| t);
+                repeat_last(t, width);
+            }
+        });
+    }
+
+    /// One step. A `fresh` one starts from `p` and ignores any earlier extrapolation.
+    pub(super) fn step(&mut self, fresh: bool, momentum: f64) {
+        self.constants.momentum = T::of(momentum);
+        match self.layout.axes {
+            2 => self.step_in::<2>(fresh),
+            _ => self.step_in::<3>(fresh),
+        }
+    }
+
+    fn step_in<const D: usize>(&mut self, fresh: bool) {
+        let Self { layout, constants, zeros, .. } = *self;
+        let inputs = Inputs { layout, constants, zeros, lines: self.inputs };
+        let (slab_len, per_band, field) = (layout.slab_len(), layout.slabs_per_band(), if fresh { 0 } else { D });
+        with_scratch(layout.slabs.div_ceil(per_band) * slab_len, |firsts: &mut [T]| {
+            for (band, u) in firsts.chunks_exact_mut(slab_len).enumerate() {
+                inputs.primal::<D>(band * per_band, (self.duals, 0), field, u);
+            }
+            self.duals.par_chunks_mut(2 * D * slab_len * per_band).enumerate().for_each(|(band, duals)| {
+                with_scratch(2 * slab_len, |slabs: &mut [T]| {
+                    let (first, end) = (band * per_band, layout.slabs.min((band + 1) * per_band));
+                    let (mut u, mut next) = slabs.split_at_mut(slab_len);
+                    u.copy_from_slice(&firsts[band * slab_len..][..slab_len]);
+                    for slab in first..end {
+                        if slab + 1 < end {
+                            inputs.primal::<D>(slab + 1, (duals, first), field, next);
+                        } else {
+                            next.copy_from_slice(firsts.chunks_exact(slab_len).nth(band + 1).unwrap_or(u));
+                        }
+                        let duals = &mut duals[2 * D * slab_len * (slab - first)..][..2 * D * slab_len];
+                        inputs.dual::<D>(slab, u, next, duals, fresh);
+                        std::mem::swap(&mut u, &mut next);
+                    }
+                });
+            });
+        });
+    }
+
+    /// Writes the primal point of the dual field `p`.
+    pub(super) fn store(&self, x: &mut [T]) {
+        let Self { layout, constants, zeros, .. } = *self;
+        let inputs = Inputs { layout, constants, zeros, lines: self.inputs };
+        let (pixels, per_band) = (layout.lines_per_slab * layout.width, layout.slabs_per_band());
+        x.par_chunks_mut(pixels * per_band).enumerate().for_each(|(band, x)| {
+            with_scratch(layout.slab_len(), |u: &mut [T]| {
+                for (slab, x) in (band * per_band..).zip(x.chunks_exact_mut(pixels)) {
+                    match layout.axes {
+                        2 => inputs.primal::<2>(slab, (self.duals, 0), 0, u),
+                        _ => inputs.primal::<3>(slab, (self.duals, 0), 0, u),
+                    }
+                    for (x, u) in x.chunks_exact_mut(layout.width).zip(u.chunks_exact(layout.stride)) {
+                        x.copy_from_slice(&u[..layout.width]);
+                    }
+                }
+            });
+        });
+    }
+
+    /// The lines of the dual field `p` along the last `axes` axes, in the order of the gradient's output.
+    pub(super) fn dual_lines(&self, axes: usize) -> impl Iterator<Item = &[T]> {
+        let Layout { width, stride, axes: stored, .. } = self.layout;
+        (stored - axes..stored).flat_map(move |axis| {
+            self.duals.chunks_exact(2 * stored * stride).map(move |line| &line[axis * stride..][..width])
+        })
+    }
+}
+
+/// Fills a line's padding with its last pixel, which makes the difference at the far edge zero.
+#[inline(always)]
+fn repeat_last<T: Real>(line: &mut [T], width: usize) {
+    let last = line[width - 1];
+    line[width..width + PAD].fill(last);
+}
+
+impl<T: Real> Inputs<'_, T> {
+    #[inline(always)]
+    fn steps(&self, line: usize) -> &[T] {
+        &self.lines[(2 * line + 1) * self.layout.stride..]
+    }
+
+    /// The primal of a slab from the dual field at index `field` of each line. `duals` begins at slab `origin`.
+    fn primal<const D: usize>(&self, slab: usize, (duals, origin): (&[T], usize), field: usize, u: &mut [T]) {
+        let Layout { lines_per_slab, width, len, stride, .. } = self.layout;
+        for (row, u) in u.chunks_exact_mut(stride).enumerate() {
+            let line = slab * lines_per_slab + row;
+            let place = |axis: usize| (2 * D * (line - origin * lines_per_slab) + field + axis) * stride;
+            let before = |axis: usize| match axis {
+                // The entry before a line is padding, which stays zero.
+                _ if axis == D - 1 => &duals[place(axis) - 1..],
+                0 if slab > 0 => &duals[place(axis) - 2 * D * stride * lines_per_slab..],
+                1 if row > 0 => &duals[place(axis) - 2 * D * stride..],
+                _ => self.zeros,
+            };
+            let inputs = [&self.lines[2 * line * stride..], self.steps(line)];
+            let duals = (from_fn(|axis| &duals[place(axis)..]), from_fn(before));
+            with_simd!(simd => lines::primal::<_, T, D>(simd, self.constants, &mut u[..len], inputs, duals));
+            repeat_last(u, width);
+        }
+    }
+
+    fn dual<const D: usize>(&self, slab: usize, u: &[T], next: &[T], duals: &mut [T], fresh: bool) {
+        let Layout { slabs, lines_per_slab, len, stride, .. } = self.layout;
+        for (row, duals) in duals.chunks_exact_mut(2 * D * stride).enumerate() {
+            let line = slab * lines_per_slab + row;
+            let (next_slab, next_row) = (usize::from(slab + 1 < slabs), usize::from(row + 1 < lines_per_slab));
+            let ahead = |axis: usize| match axis {
+                _ if axis == D - 1 => (&u[row * stride + 1..], &self.steps(line)[1..]),
+                0 => (&next[row * stride..], self.steps(line + next_slab * lines_per_slab)),
+                _ => (&u[(row + next_row) * stride..], self.steps(line + next_row)),
+            };
+            let mut fields = duals.chunks_exact_mut(stride);
+            let mut field = || from_fn(|_| fields.next().unwrap_or_default());
+            let u = (&u[row * stride..][..len], from_fn(|axis| ahead(axis).0));
+            let (t, fields) = ((self.steps(line), from_fn(|axis| ahead(axis).1)), (field(), field()));
+            with_simd!(simd => lines::dual::<_, T, D>(simd, self.constants, u, t, fields, fresh));
+        }
+    }
+}
