@@ -65,7 +65,7 @@ impl Planes {
         let (mut squares, mut factors) = ([T::ZERO; TILE], [T::ZERO; TILE]);
         for plane in 0..self.0 {
             for (square, &x) in squares.iter_mut().zip(&x[plane * groups + start..][..width]) {
-                *square = *square + x * x;
+                *square += x * x;
             }
         }
         step.write(start, &mut factors[..width]);
@@ -74,7 +74,7 @@ impl Planes {
         }
         for plane in 0..self.0 {
             for (x, &factor) in x[plane * groups + start..][..width].iter_mut().zip(&factors) {
-                *x = *x * factor;
+                *x *= factor;
             }
         }
     }
@@ -99,6 +99,9 @@ impl Planes {
     #[inline]
     pub(crate) fn sum<T: Real>(self, x: &[T], term: impl Fn(f64) -> f64 + Copy) -> f64 {
         const BLOCK: usize = 16 * TILE;
+        if self.0 == 1 {
+            return vector::sum([x], move |[x]| term(x.abs().as_f64()));
+        }
         let (groups, mut block) = (self.groups(x), [0.0; BLOCK]);
         (0..groups).step_by(BLOCK).fold(0.0, |total, start| {
             let squares = &mut block[..BLOCK.min(groups - start)];

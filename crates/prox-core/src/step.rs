@@ -129,16 +129,34 @@ impl<'a, T: Real> Step<'a, T> {
     }
 
     /// `x[i] = rule(x[i], t[i], [inputs[0][i], ...])` in a vectorised loop: all that a separable prox needs.
+    /// Mark a long `rule` `#[inline(always)]`, or the loop may call it entry by entry.
     #[inline]
     pub fn update<const N: usize>(self, x: &mut [T], inputs: [&[T]; N], rule: impl Fn(T, T, [T; N]) -> T) {
         let Self { factor, inverted, .. } = self;
         let Some(diagonal) = self.diagonal else {
-            return vector::update(x, inputs, move |x, inputs| rule(x, factor, inputs));
+            return vector::update(
+                x,
+                inputs,
+                #[inline(always)]
+                move |x, inputs| rule(x, factor, inputs),
+            );
         };
         if inverted {
-            update_with_steps(x, diagonal, inputs, move |x, d, inputs| rule(x, factor / d, inputs));
+            update_with_steps(
+                x,
+                diagonal,
+                inputs,
+                #[inline(always)]
+                move |x, d, inputs| rule(x, factor / d, inputs),
+            );
         } else {
-            update_with_steps(x, diagonal, inputs, move |x, d, inputs| rule(x, factor * d, inputs));
+            update_with_steps(
+                x,
+                diagonal,
+                inputs,
+                #[inline(always)]
+                move |x, d, inputs| rule(x, factor * d, inputs),
+            );
         }
     }
 }

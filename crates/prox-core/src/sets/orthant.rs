@@ -29,9 +29,10 @@ impl<T: Real> Conjugate<T> for NonNegative {
 
 impl<T: Real> Prox<T> for NonNegative {
     fn prox(&self, x: &mut [T], _: Step<'_, T>) {
-        vector::update(x, [], |x, []| x.at_least(T::ZERO));
+        // Without the addition the compiler stores only the entries that change, which is several times slower.
+        vector::update(x, [], |x, []| x.at_least(T::ZERO) + T::ZERO);
     }
     fn conjugate_prox(&self, p: &mut [T], _: Step<'_, T>) {
-        vector::update(p, [], |p, []| p.at_most(T::ZERO));
+        vector::update(p, [], |p, []| p.at_most(T::ZERO) + T::ZERO);
     }
 }
