@@ -3,6 +3,7 @@ use prox_core::{Accuracy, Function, InexactProx, Prox, Step};
 
 use crate::Error;
 use crate::error::parameter;
+use crate::passes::{product, step_from};
 
 /// The backward step of an algorithm: any exact [`Prox`], or an [`InexactProx`] wrapped in [`Inexact`].
 pub trait Backward<T: Real>: Send {
@@ -21,9 +22,10 @@ pub trait Backward<T: Real>: Send {
     /// Replaces `p` by the prox of the conjugate. The default is Moreau's decomposition.
     fn conjugate_backward(&mut self, p: &mut [T], step: Step<'_, T>) {
         with_scratch(p.len(), |x| {
-            step.update(x, [p], |_, t, [p]| p / t);
+            product(x, step.reciprocal(), p);
             self.backward(x, step.reciprocal());
-            step.update(p, [x], |p, t, [x]| p - t * x);
+            step_from(p, -1.0, step, x);
+            p.copy_from_slice(x);
         });
     }
 

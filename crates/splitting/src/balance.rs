@@ -6,6 +6,7 @@ use std::sync::Arc;
 use linop::{Real, with_scratch};
 use prox_core::{Prox, Step};
 
+use crate::passes::spread;
 use crate::sweep::{square, sweep};
 
 type SumAcross = dyn Fn(&mut [f64]) + Send + Sync;
@@ -58,7 +59,8 @@ pub(crate) fn natural_step<T: Real>(
     (half_way.is_normal() && high.abs() < limit - 2.0).then(|| high.exp2())
 }
 
-const FIRST_EPOCH: usize = 4;
+/// The iterations in the first epochs of a deterministic algorithm.
+pub(crate) const SHORTEST_EPOCH: usize = 4;
 const GROWTH: f64 = 1.3;
 const FIRST_GAIN: f64 = 0.5;
 /// The gains fall geometrically, so the changes of the steps are summable and convergence is kept.
@@ -70,44 +72,59 @@ const LARGEST_IMBALANCE: f64 = 1e4;
 /// This is the primal weight of PDLP, updated at the ends of epochs of growing length.
 #[derive(Debug, Clone)]
 pub(crate) struct Balance<T> {
-    /// The primal and the dual iterate at the start of the epoch.
-    anchors: [Vec<T>; 2],
+    /// The primal iterate at the start of the epoch.
+    pub(crate) primal: Vec<T>,
+    /// The dual iterate at the start of the epoch.
+    pub(crate) dual: Vec<T>,
     iterations: usize,
+    shortest_epoch: usize,
     epoch_end: usize,
     gain: f64,
 }
 
 impl<T: Real> Balance<T> {
-    pub(crate) fn new(primal: &[T], dual: &[T]) -> Self {
-        Self { anchors: [primal.to_vec(), dual.to_vec()], iterations: 0, epoch_end: FIRST_EPOCH, gain: FIRST_GAIN }
+    pub(crate) fn new(primal: &[T], dual: &[T], shortest_epoch: usize) -> Self {
+        let (primal, dual) = (primal.to_vec(), dual.to_vec());
+        Self { primal, dual, iterations: 0, shortest_epoch, epoch_end: shortest_epoch, gain: FIRST_GAIN }
     }
 
-    /// Counts an iteration. At the end of an epoch, gives the factor by which the primal step should grow
-    /// and the dual step shrink.
-    pub(crate) fn update(&mut self, sides: [(&[T], Step<'_, T>); 2], reduction: &Reduction) -> Option<f64> {
+    /// Counts an iteration, and tells whether it ends an epoch.
+    pub(crate) fn due(&mut self) -> bool {
         self.iterations += 1;
-        if self.iterations < self.epoch_end {
-            return None;
+        let due = self.iterations >= self.epoch_end;
+        if due {
+            self.epoch_end = (self.iterations + self.shortest_epoch).max((self.iterations as f64 * GROWTH) as usize);
         }
-        self.epoch_end = (self.iterations + FIRST_EPOCH).max((self.iterations as f64 * GROWTH) as usize);
-        let [primal, dual] = [0, 1].map(|side| {
-            let ((now, step), anchor) = (sides[side], &mut self.anchors[side]);
-            with_scratch(now.len(), |steps| {
-                step.update(steps, [], |_, t, []| t);
-                reduction.total(sweep([anchor], [now, steps], |[anchor], [now, t]| {
-                    ([now], [square(now - anchor) / t.as_f64(), square(now) / t.as_f64()])
-                }))
-            })
-        });
+        due
+    }
+
+    /// The factor by which the primal step should grow and the dual step shrink, from each side's [`travel`].
+    pub(crate) fn factor(&mut self, primal: [f64; 2], dual: [f64; 2]) -> f64 {
         // A move within rounding counts as that large: it may be all that a far too short step can show.
         let rounding = |length: f64| square(T::EPSILON) * length;
         let noise = 1e3 * rounding(primal[1] + dual[1]);
         let imbalance = ((primal[0] + rounding(primal[1])) / (dual[0] + rounding(dual[1]))).sqrt();
         if imbalance.is_nan() || primal[0] + dual[0] <= noise {
-            return None;
+            return 1.0;
         }
         let factor = imbalance.clamp(1.0 / LARGEST_IMBALANCE, LARGEST_IMBALANCE).powf(self.gain);
         self.gain *= GAIN_DECAY;
-        Some(factor)
+        factor
     }
+}
+
+/// The squares of `now - anchor` and of `now`, divided by the steps. Moves the anchor to `now`.
+pub(crate) fn travel<T: Real>(anchor: &mut [T], now: &[T], step: Step<'_, T>) -> [f64; 2] {
+    with_scratch(now.len(), |steps| {
+        spread(steps, step);
+        sweep([anchor], [now, steps], |[anchor], [now, t]| {
+            ([now], [square(now - anchor) / t.as_f64(), square(now) / t.as_f64()])
+        })
+    })
+}
+
+/// Whether a step that was found automatically, and its square, are well within the range of `T`.
+pub(crate) fn usable<T: Real>(step: f64) -> bool {
+    let least = T::MIN_POSITIVE.as_f64().sqrt();
+    (least..1.0 / least).contains(&step)
 }

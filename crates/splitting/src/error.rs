@@ -1,4 +1,5 @@
 use linop::Real;
+use prox_core::Accuracy;
 
 /// Why an algorithm could not be set up.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -25,6 +26,18 @@ pub enum Error {
         what: &'static str,
         /// What it lacks.
         needs: &'static str,
+    },
+    /// The normal equations of a Cholesky step have no unique solution.
+    #[error("the normal equations are singular at unknown {index}: use conjugate gradients, or add a data term")]
+    Singular {
+        /// The first unknown that the earlier ones determine.
+        index: usize,
+    },
+    /// What was given as the exact inverse of the normal equations is not.
+    #[error("the inverse does not solve the normal equations: it leaves a relative residual of {residual:.1e}")]
+    WrongInverse {
+        /// The relative residual on a test vector.
+        residual: f64,
     },
 }
 
@@ -59,4 +72,21 @@ pub(crate) fn or_zeros<T: Real>(what: &'static str, len: usize, values: Option<V
     let values = values.unwrap_or_else(|| vec![T::ZERO; len]);
     check_vector(what, len, &values)?;
     Ok(values)
+}
+
+/// Checks the accuracy of an inner loop.
+pub(crate) fn check_accuracy(accuracy: Accuracy) -> Result<Accuracy, Error> {
+    parameter("the inner tolerance", "at least 0", accuracy.tolerance(), accuracy.tolerance() >= 0.0)?;
+    prox_core::Error::check_count("the number of inner steps", accuracy.max_steps())?;
+    Ok(accuracy)
+}
+
+/// A relaxation factor, if it lies strictly between 0 and 2.
+pub(crate) fn check_relaxation(factor: f64) -> Result<f64, Error> {
+    parameter("the relaxation", "above 0 and below 2", factor, factor > 0.0 && factor < 2.0)
+}
+
+/// Accepts `value < 2`.
+pub(crate) fn below_two(condition: &'static str, value: f64) -> Result<(), Error> {
+    if value < 2.0 { Ok(()) } else { Err(Error::StepCondition { condition, value }) }
 }

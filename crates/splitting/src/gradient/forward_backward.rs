@@ -1,10 +1,11 @@
 use fixedpoint::Iteration;
 use linop::{Real, vector};
-use prox_core::{Function, Smooth, Steps, Value};
+use prox_core::{Accuracy, Function, Smooth, Steps, Value};
 
 use super::options::{ForwardBackwardOptions, Metric, Momentum};
 use super::trial::{MOST_TRIALS, Trial, first_step, lipschitz, prepare};
-use crate::error::{at_most_one, positive, require};
+use crate::error::{at_most_one, below_two, positive, require};
+use crate::passes::step_from;
 use crate::sweep::{relative_move, residual, square, sweep};
 use crate::{Backward, Error};
 
@@ -76,8 +77,8 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> ForwardBackward<T, G, H> {
         positive::<T>("eta", eta)?;
         match lipschitz.filter(|_| !backtracking).map(|lipschitz| eta * lipschitz) {
             Some(value) if accelerated => at_most_one("eta L <= 1", value)?,
-            Some(value) if value >= 2.0 => return Err(Error::StepCondition { condition: "eta L < 2", value }),
-            _ => {}
+            Some(value) => below_two("eta L < 2", value)?,
+            None => {}
         }
         let function: &dyn Function = &h.function();
         let shape = if metric.is_some() { Steps::diagonal(vec![T::ONE; len], function) } else { Steps::scalar(1.0) }?;
@@ -110,6 +111,33 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> ForwardBackward<T, G, H> {
         self.g.value(&self.x) + self.h.function().value(&self.x)
     }
 
+    pub(crate) fn g(&self) -> &G {
+        &self.g
+    }
+
+    pub(crate) fn move_to(&mut self, x: &[T]) {
+        self.x.copy_from_slice(x);
+    }
+
+    /// Lets the caller change `g`, and goes on from the current point without momentum.
+    pub(crate) fn change(&mut self, eta: f64) -> &mut G {
+        (self.eta, self.t) = (eta, 1.0);
+        self.y.copy_from_slice(&self.x);
+        &mut self.g
+    }
+
+    /// Steps until the residual meets `accuracy`, and returns the last residual.
+    pub(crate) fn solve(&mut self, accuracy: Accuracy) -> f64 {
+        let mut residual = f64::INFINITY;
+        for _ in 0..accuracy.max_steps() {
+            residual = self.step();
+            if residual <= accuracy.tolerance() || residual.is_nan() {
+                break;
+            }
+        }
+        residual
+    }
+
     /// Writes the next iterate to `next`, or fails.
     fn forward_backward(&mut self) -> Option<()> {
         let Self { g, h, next, shape, eta, .. } = self;
@@ -118,13 +146,12 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> ForwardBackward<T, G, H> {
         if let Some(write) = &mut self.metric
             && shape.rewrite(|steps| write(point, steps)).is_err()
         {
-            let tiny = T::MIN_POSITIVE.sqrt();
-            shape.rewrite(|steps| vector::update(steps, [], |t, []| if t == T::ZERO { tiny } else { t })).ok()?;
+            shape.rewrite(lift_zeros).ok()?;
         }
         let Some(search) = &mut self.search else {
             let step = shape.view().scaled(*eta);
             g.gradient(point, next);
-            step.update(next, [point], |gradient, t, [y]| y - t * gradient);
+            step_from(point, -1.0, step, next);
             h.backward(next, step);
             return Some(());
         };
@@ -136,14 +163,15 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> ForwardBackward<T, G, H> {
         // The 1 / r^2 bound holds only while the step does not grow.
         *eta *= if self.t == 1.0 { search.growth } else { 1.0 };
         for _ in 0..MOST_TRIALS {
-            let met = search.trial.attempt((g, h), point, shape.view().scaled(*eta), next);
+            let met =
+                search.trial.attempt(g, &mut |x, step| h.backward(x, step), point, shape.view().scaled(*eta), next);
             let slack = allowed * met.energy / met.bend.abs();
             if met.negligible || (slack >= 1.0 && met.energy.is_finite()) {
                 search.trial.accept();
                 search.warm = !accelerated && self.metric.is_none();
                 let most = if accelerated { 1e6 } else { 2.0 };
                 search.growth = if met.negligible { 1.0 } else { (0.8 * slack).clamp(1.0, most) };
-                if accelerated && search.growth > 4.0 {
+                if accelerated && search.growth > 4.0 && (self.restart || self.t == 1.0) {
                     // The step is far too short. Starting the momentum afresh lets it grow.
                     (self.t, search.growth) = (0.0, search.growth.min(16.0));
                 }
@@ -169,9 +197,7 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> Iteration for ForwardBackward<T, G, 
         }
         let t = self.momentum.next(self.t).max(1.0);
         let beta = T::of((self.t - 1.0).max(0.0) / t);
-        let [moved, length, against] = sweep([&mut self.y], [x, previous], |[y], [x, previous]| {
-            ([x + beta * (x - previous)], [square(x - y), square(x), (y - x).as_f64() * (x - previous).as_f64()])
-        });
+        let [moved, length, against] = extrapolate(&mut self.y, x, previous, beta);
         self.t = t;
         if self.restart && against > 0.0 {
             self.t = 1.0;
@@ -183,4 +209,31 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> Iteration for ForwardBackward<T, G, 
     fn solution(&self) -> &[T] {
         &self.x
     }
+}
+
+fn lift_zeros<T: Real>(steps: &mut [T]) {
+    let tiny = T::MIN_POSITIVE.sqrt();
+    vector::update(steps, [], |t, []| if t == T::ZERO { tiny } else { t });
+}
+
+/// Replaces `y`. Returns `|x - y|^2`, `|x|^2` and `<y - x, x - previous>`, with the old `y`.
+fn extrapolate<T: Real>(y: &mut [T], x: &[T], previous: &[T], beta: T) -> [f64; 3] {
+    sweep([y], [x, previous], |[y], [x, previous]| {
+        ([x + beta * (x - previous)], [square(x - y), square(x), (y - x).as_f64() * (x - previous).as_f64()])
+    })
+}
+
+/// Restarted FISTA as the inner loop of another algorithm, which sets the step by [`ForwardBackward::change`].
+pub(crate) fn inner_fista<T: Real, G: Smooth<T>, H: Backward<T>>(
+    g: G,
+    h: H,
+    start: Vec<T>,
+) -> Result<ForwardBackward<T, G, H>, Error> {
+    let options = ForwardBackwardOptions::default().momentum(Momentum::Fista).restart().eta(1.0);
+    ForwardBackward::with_options(g, h, start, options)
+}
+
+/// The default accuracy of an inner loop that stands for an exact minimisation.
+pub(crate) fn tight_accuracy<T: Real>() -> Accuracy {
+    Accuracy::new(T::EPSILON.as_f64().powf(2.0 / 3.0), 1000)
 }

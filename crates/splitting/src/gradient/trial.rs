@@ -1,7 +1,7 @@
 use linop::{Real, vector, with_scratch};
 use prox_core::{Smooth, Step};
 
-use crate::error::{check_vector, parameter};
+use crate::error::{check_vector, parameter, require};
 use crate::sweep::{square, sweep};
 use crate::{Backward, Error};
 
@@ -16,7 +16,7 @@ pub(super) fn prepare<T: Real>(g: &impl Smooth<T>, h: &mut impl Backward<T>, sta
 }
 
 /// The Lipschitz constant of the gradient of `g`, if it has one above 0.
-pub(crate) fn lipschitz<T: Real>(g: &impl Smooth<T>) -> Result<Option<f64>, Error> {
+pub(super) fn lipschitz<T: Real>(g: &impl Smooth<T>) -> Result<Option<f64>, Error> {
     let Some(l) = g.lipschitz() else { return Ok(None) };
     parameter("the Lipschitz constant", "finite and at least 0", l, l.is_finite() && l >= 0.0)?;
     Ok((l > 0.0).then_some(l))
@@ -53,13 +53,14 @@ impl<T: Real> Trial<T> {
     /// Steps from `point` to `next` and takes the gradient there.
     pub(super) fn attempt(
         &mut self,
-        (g, h): (&impl Smooth<T>, &mut impl Backward<T>),
+        g: &dyn Smooth<T>,
+        prox: &mut dyn FnMut(&mut [T], Step<'_, T>),
         point: &[T],
         step: Step<'_, T>,
         next: &mut [T],
     ) -> Encounter {
         step.update(next, [point, &self.gradient], |_, t, [y, gradient]| y - t * gradient);
-        h.backward(next, step);
+        prox(next, step);
         g.gradient(next, &mut self.next_gradient);
         let [bend, moved, length] =
             sweep([], [point, next, &self.gradient, &self.next_gradient], |[], [y, x, at_y, at_x]| {
@@ -79,4 +80,10 @@ impl<T: Real> Trial<T> {
     pub(super) fn accept(&mut self) {
         std::mem::swap(&mut self.gradient, &mut self.next_gradient);
     }
+}
+
+/// The Lipschitz constant of the gradient of `g`, for an algorithm `what` that cannot do without it.
+pub(crate) fn known_lipschitz<T: Real>(what: &'static str, g: &impl Smooth<T>) -> Result<f64, Error> {
+    require(g.lipschitz().is_some(), what, "a smooth term that knows the Lipschitz constant of its gradient")?;
+    Ok(lipschitz(g)?.unwrap_or(0.0))
 }

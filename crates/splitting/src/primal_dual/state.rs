@@ -1,12 +1,16 @@
 use linop::{LinearOperator, Real};
-use prox_core::{Function, Step};
+use prox_core::Function;
 
 use super::options::PdhgOptions;
 use super::steps::StepPair;
-use crate::balance::{Balance, Reduction, natural_step};
+use crate::balance::{Balance, Reduction, SHORTEST_EPOCH, natural_step, travel};
 use crate::error::{check_vector, or_zeros, parameter, require};
+use crate::passes::step_from;
 use crate::sweep::{residual, square, sweep};
 use crate::{Backward, Error};
+
+/// The first `1 / tau` is at most this multiple of the curvature of the primal terms, if they have any.
+const GREATEST_STIFFNESS: f64 = 1e3;
 
 /// The primal or the dual variable.
 #[derive(Debug, Clone)]
@@ -19,6 +23,11 @@ pub(super) struct Side<T> {
 impl<T: Real> Side<T> {
     fn new(start: Vec<T>) -> Self {
         Self { spare: start.clone(), now: start }
+    }
+
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.now.copy_from_slice(&other.now);
+        self.spare.copy_from_slice(&other.spare);
     }
 
     /// Makes `spare` the iterate, and returns the squares of the move and of the iterate.
@@ -87,21 +96,35 @@ impl<T: Real, G: Backward<T>, H: Backward<T>> State<T, G, H> {
         if automatic {
             let from_h = h.exact().filter(|_| !options.accelerated).and_then(|h| {
                 image(&x.now, &mut p.spare);
-                natural_step(h, &p.spare, steps.sigma.shape.view().reciprocal(), &reduction).map(f64::recip)
+                natural_step(h, &p.spare, steps.sigma.shape().reciprocal(), &reduction).map(f64::recip)
             });
             p.spare.copy_from_slice(&p.now);
-            let curvature = (convexity / steps.tau.weight() / steps.tau.factor).max(lipschitz * steps.tau.range[1]);
-            steps.set_sigma(from_h.unwrap_or(curvature / steps.norm.powi(2)));
+            let curvature = (convexity / steps.tau.mean_reciprocal).max(lipschitz * steps.tau.range[1]);
+            let from_g = curvature / steps.norm.powi(2);
+            // A huge weight in `h` suggests a `tau` so short that `x` would seem to be at rest.
+            let limit = if curvature > 0.0 { GREATEST_STIFFNESS * from_g } else { f64::INFINITY };
+            steps.set_sigma(from_h.unwrap_or(from_g).min(limit));
         }
         let schedule = if options.accelerated {
             Schedule::Accelerated(convexity * steps.tau.range[0])
         } else if automatic || options.balanced {
-            Schedule::Balanced(Balance::new(&x.now, &p.now))
+            Schedule::Balanced(Balance::new(&x.now, &p.now, SHORTEST_EPOCH))
         } else {
             Schedule::Fixed
         };
         let extrapolate_dual = options.extrapolate_dual;
         Ok(Self { g, h, x, p, steps, reduction, schedule, extrapolate_dual, theta, pending: 0.0 })
+    }
+
+    /// The point at which the operator is next applied, or was last.
+    pub(super) fn farthest(&self) -> &[T] {
+        if self.extrapolate_dual { &self.x.now } else { &self.x.spare }
+    }
+
+    pub(super) fn stop_balancing(&mut self) {
+        if matches!(self.schedule, Schedule::Balanced(_)) {
+            self.schedule = Schedule::Fixed;
+        }
     }
 
     /// One iteration. `image(x, out)` sets `out = A x`; `slope(x, p, out)` sets `out = A^T p`, plus any gradient at `x`.
@@ -135,22 +158,22 @@ impl<T: Real, G: Backward<T>, H: Backward<T>> State<T, G, H> {
 
     fn descend(&mut self) {
         let tau = self.steps.tau.view();
-        tau.update(&mut self.x.spare, [&self.x.now], |slope, tau, [x]| x - tau * slope);
+        step_from(&self.x.now, -1.0, tau, &mut self.x.spare);
         self.g.backward(&mut self.x.spare, tau);
     }
 
     fn ascend(&mut self) {
         let sigma = self.steps.sigma.view();
-        sigma.update(&mut self.p.spare, [&self.p.now], |image, sigma, [p]| p + sigma * image);
+        step_from(&self.p.now, 1.0, sigma, &mut self.p.spare);
         self.h.conjugate_backward(&mut self.p.spare, sigma);
     }
 
     fn rebalance(&mut self) {
         let Schedule::Balanced(balance) = &mut self.schedule else { return };
-        let sides: [(&[T], Step<'_, T>); 2] =
-            [(&self.x.now, self.steps.tau.view()), (&self.p.now, self.steps.sigma.view())];
-        if let Some(factor) = balance.update(sides, &self.reduction) {
-            self.steps.set_sigma(self.steps.sigma.factor / factor);
+        if balance.due() {
+            let primal = self.reduction.total(travel(&mut balance.primal, &self.x.now, self.steps.tau.view()));
+            let dual = self.reduction.total(travel(&mut balance.dual, &self.p.now, self.steps.sigma.view()));
+            self.steps.set_sigma(self.steps.sigma.factor / balance.factor(primal, dual));
         }
     }
 

@@ -1,7 +1,11 @@
-//! PDHG's default steps need no tuning.
+//! The default steps need no tuning.
 
-use splitting::PdhgOptions;
+use splitting::linop::{DenseMatrix, Identity};
+use splitting::prox_core::{L1Norm, WeightedSquares};
+use splitting::subproblem::NormalEquations;
+use splitting::*;
 
+use crate::fixtures::*;
 use crate::images::{Problem, Task, steps_to};
 
 const SIDE: usize = 24;
@@ -38,4 +42,45 @@ fn balancing_rivals_the_best_fixed_steps_and_recovers_from_bad_ones() {
             assert!(recovered <= 5 * best + 200, "{task:?} from {sigma}: {recovered} against {best}");
         }
     }
+}
+
+/// The default must take at most thrice the steps of the best fixed `gamma`, in any unit.
+fn check_default(count: impl Fn(f64, Option<f64>) -> usize) {
+    let best = (-6..7).map(|k| count(1.0, Some(2f64.powi(k)))).min().unwrap();
+    for unit in [1e-5, 1.0, 1e5] {
+        let default = count(unit, None);
+        assert!(default <= 3 * best, "{default} against {best} at the unit {unit}");
+    }
+}
+
+#[test]
+fn the_penalty_of_admm_needs_no_tuning() {
+    let side = 12;
+    let problem = Problem::new(Task::Denoise, side, 0.2, 1.0, 1.0);
+    let minimiser = problem.minimiser(4000);
+    check_default(|unit, gamma| {
+        // Scaling the operator and not the objective makes the best penalty depend on the unit.
+        let (a, h) =
+            (linop::Multiple::new(unit, &*problem.operator).unwrap(), prox_core::L21Norm::new(0.2 / unit, 2).unwrap());
+        let equations =
+            NormalEquations::least_squares(Identity::new(side * side), problem.start.clone(), &a as Operator<'_>);
+        let inverse = Cosines::inverse(side, 0.0, unit * unit).with_data_term(vec![1.0; side * side]).unwrap();
+        let options = gamma.into_iter().fold(AdmmOptions::default(), AdmmOptions::gamma);
+        let mut admm =
+            Admm::with_options(equations.unwrap().direct(inverse), &h as Exact<'_>, problem.start.clone(), options)
+                .unwrap();
+        steps_to(&mut admm, &minimiser, 1e-4, 500)
+    });
+}
+
+#[test]
+fn the_balance_of_spdhg_needs_no_tuning() {
+    let Lasso { k, data, minimiser, .. } = &Lasso::new(1);
+    check_default(|unit, gamma| {
+        let rows = k.entries().chunks(Lasso::LEN).map(|row| DenseMatrix::new(1, Lasso::LEN, row.to_vec()).unwrap());
+        let blocks = data.iter().map(|&f| WeightedSquares::weighted(vec![f], vec![unit]).unwrap()).zip(rows).collect();
+        let options = gamma.into_iter().fold(SpdhgOptions::default(), SpdhgOptions::gamma);
+        let l1 = L1Norm::new(0.7 * unit).unwrap();
+        steps_to(&mut Spdhg::with_options(&l1, blocks, Lasso::start(), options).unwrap(), minimiser, 1e-4, 1000)
+    });
 }

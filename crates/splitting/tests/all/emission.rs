@@ -1,8 +1,13 @@
 //! The methods of emission tomography are configurations of the generic algorithms.
 
-use splitting::linop::{DenseMatrix, vector};
-use splitting::prox_core::{KullbackLeibler, NonNegative};
+use splitting::linop::{DenseMatrix, Identity, Stack, vector};
+use splitting::prox_core::{KullbackLeibler, L21Norm, NonNegative, SeparableSum};
+use splitting::subproblem::{NormalEquations, Subproblem};
 use splitting::*;
+
+use crate::conic::Model;
+use crate::fixtures::*;
+use crate::images::{Gradient, noisy, phantom};
 
 /// `KL(counts, K x)`.
 pub struct Likelihood<A>(pub A, pub Vec<f64>);
@@ -57,4 +62,47 @@ fn empty_rows_and_columns_stay_finite() {
         assert_eq!(Iteration::run(&mut solver, &Stop::after(1000).residual(1e-10)).status, Status::Converged);
         assert!(vector::distance(solver.solution(), &[2.0, 1.0]) < 1e-8, "{:?}", solver.solution());
     }
+}
+
+#[test]
+fn the_methods_of_the_pet_study_agree_with_clarabel() {
+    let (side, len, rows, alpha) = (4, 16, 24, 0.05);
+    let k = DenseMatrix::new(rows, len, random(rows * len, 1).iter().map(|u| u.max(0.0).powi(2)).collect()).unwrap();
+    let means = k.try_apply(&mix(4.0, &phantom(side), 0.0, &[0.0; 16])).unwrap();
+    let counts: Vec<_> = noisy(&means, f64::sqrt).iter().map(|count| count.round().max(0.0)).collect();
+    let gradient = DenseMatrix::from_operator(&Gradient(side));
+    let minimiser = Model::new(len).poisson(&k, &counts).group_norms(alpha, &gradient, 2).minimiser();
+
+    let (kl, l21) = (KullbackLeibler::new(counts.clone()).unwrap(), L21Norm::new(alpha, 2).unwrap());
+    let tv = || Inexact::new(TotalVariation { side, alpha, floor: 0.0 }, Accuracy::new(1e-2, 30)).falling(2.0);
+    let (likelihood, start) = (|| Likelihood(&k, counts.clone()), || vec![1.0; len]);
+    let (stack, sum) = (Stack::new(&k, &gradient).unwrap(), SeparableSum::new(&kl, rows, &l21, 2 * len).unwrap());
+    let (steps, nesterov) = (PdhgOptions::default, em_metric(&k).momentum(Momentum::Nesterov).eta(0.5).restart());
+    let pid_split = |x_step: Box<dyn Subproblem<f64>>, options| {
+        Admm::with_options(x_step, SeparableSum::new(&sum, rows + 2 * len, NonNegative, len).unwrap(), start(), options)
+    };
+    let split = Stack::new(Stack::new(k.clone(), gradient.clone()).unwrap(), Identity::new(len)).unwrap();
+    let (equations, filter) = (|| NormalEquations::new(split.clone()), || Cosines::inverse(side, 3.0, 1.0));
+    let pcg = |steps| Box::new(equations().pcg(filter(), Accuracy::steps(steps)));
+    let by_block = [vec![0.3; rows], vec![1.0; 2 * len], vec![2.0; len]].concat();
+    let blocks: Vec<(Exact<'_>, Operator<'_>)> = vec![(&kl, &k), (&l21, &gradient)];
+    let solvers = vec![
+        named("FB-EM-TV", ForwardBackward::with_options(likelihood(), tv(), start(), em_metric(&k))),
+        named("FB-EM-TV-Nes83", ForwardBackward::with_options(likelihood(), tv(), start(), nesterov)),
+        named("backtracking", ForwardBackward::new(likelihood(), tv(), start())),
+        named("CP-E", Pdhg::with_options(NonNegative, &sum, &stack, start(), steps().sigma(0.3))),
+        named(
+            "Precond-CP-E",
+            Pdhg::with_options(NonNegative, &sum, &stack, start(), steps().preconditioned().sigma(1.0)),
+        ),
+        named("CP-SI", Pdhg::with_options(tv(), &kl, &k, start(), steps().sigma(0.3))),
+        named("Precond-CP-SI", Pdhg::with_options(tv(), &kl, &k, start(), steps().preconditioned().sigma(1.0))),
+        named("PIDSplit+", pid_split(pcg(2), AdmmOptions::default().gamma(0.3))),
+        named("adaptive PIDSplit+", pid_split(pcg(2), AdmmOptions::default().adaptation(Adaptation::Residuals))),
+        named("one PCG step", pid_split(pcg(1), AdmmOptions::default())),
+        named("penalties by block", pid_split(pcg(2), AdmmOptions::default().metric(by_block))),
+        named("proximal ADMM", pid_split(Box::new(equations().majorised(filter())), AdmmOptions::default())),
+        named("SPDHG", Spdhg::with_options(NonNegative, blocks, start(), SpdhgOptions::default().preconditioned())),
+    ];
+    assert_all_reach(solvers, &minimiser, 1e-4);
 }

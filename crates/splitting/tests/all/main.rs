@@ -1,5 +1,15 @@
 //! The integration tests of the crate, in one binary.
 
+mod agreement;
 mod balancing;
+mod bregman;
+mod conic;
+mod costs;
 mod emission;
+mod equivalences;
+mod fixtures;
 mod images;
+mod pitfalls;
+mod rates;
+mod refusals;
+mod variants;

@@ -1,0 +1,65 @@
+use linop::{Real, vector};
+use prox_core::{Function, Step};
+
+use crate::error::check_vector;
+use crate::scaled::scalar;
+use crate::subproblem::{Penalty, Subproblem};
+use crate::{Backward, Error};
+
+/// Stands in for `h` to make [`Admm`](crate::Admm) solve `min g(x) + h(y)` subject to `A x + B y = c`.
+///
+/// That problem is `min g(x) + k(A x)` with `k(z) = min { h(y) : c - B y = z }`, and the prox of `k` is the y-step:
+/// a [`Subproblem`] that holds `h` and `B`. An inexact one adds the proximal term `|y - y_previous|_S^2 / 2`.
+/// The penalty is a scalar here: a metric is lowered to its least entry.
+#[derive(Debug, Clone)]
+pub struct Constrained<T, Y> {
+    y_step: Y,
+    c: Vec<T>,
+    y: Vec<T>,
+    /// `B y`.
+    image: Vec<T>,
+    function: Implicit,
+}
+
+/// The function `k`, of which only the prox is known.
+#[derive(Debug, Clone)]
+pub struct Implicit;
+
+impl Function for Implicit {}
+
+impl<T: Real, Y: Subproblem<T>> Constrained<T, Y> {
+    /// From the y-step, the right side `c`, and the start of `y`.
+    pub fn new(mut y_step: Y, c: Vec<T>, start: Vec<T>) -> Result<Self, Error> {
+        check_vector("the right side c", y_step.operator().output_len(), &c)?;
+        check_vector("the start of y", y_step.operator().input_len(), &start)?;
+        let image = y_step.operator().try_apply(&start)?;
+        y_step.prepare(Penalty::new(1.0, scalar(1.0)), &start)?;
+        Ok(Self { y_step, c, y: start, image, function: Implicit })
+    }
+
+    /// The current `y`.
+    pub fn y(&self) -> &[T] {
+        &self.y
+    }
+}
+
+impl<T: Real, Y: Subproblem<T>> Backward<T> for Constrained<T, Y> {
+    type Function = Implicit;
+
+    fn function(&self) -> &Implicit {
+        &self.function
+    }
+
+    fn prepare(&mut self, len: usize) -> Result<(), Error> {
+        Ok(linop::Error::check_len("the right side c", len, self.c.len())?)
+    }
+
+    fn backward(&mut self, z: &mut [T], step: Step<'_, T>) {
+        let gamma = if z.is_empty() { 1.0 } else { step.at(0).as_f64().recip() };
+        vector::update(z, [&self.c], |z, [c]| c - z);
+        if self.y_step.solve(Penalty::new(gamma, scalar(1.0)), z, &mut self.y, &mut self.image).is_nan() {
+            return z.fill(T::of(f64::NAN));
+        }
+        vector::update(z, [&self.c, &self.image], |_, [c, image]| c - image);
+    }
+}

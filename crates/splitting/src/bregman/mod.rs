@@ -1,0 +1,31 @@
+//! Methods that measure their steps by a Bregman distance.
+
+mod iteration;
+mod linearised;
+mod proximal_point;
+mod split;
+
+use fixedpoint::{Driver, Iteration, Outcome, Stop};
+pub use iteration::BregmanIteration;
+pub use linearised::LinearisedBregman;
+pub use proximal_point::BregmanProximalPoint;
+pub use split::SplitBregman;
+
+use crate::Error;
+
+/// An iteration towards `A x = f` that regularises by stopping early.
+pub trait IterativeRegularisation: Iteration {
+    /// `|A x - f|`. It costs no operator call.
+    fn discrepancy(&self) -> f64;
+
+    /// Runs until the discrepancy principle holds, `|A x - f| <= noise`, which counts as converged, or until `stop`
+    /// says so. `noise` is the Euclidean length of the error in `f`, or slightly more. Use a plain [`Stop::after`]:
+    /// the iterates may rest for a while and then move on.
+    fn run_to_discrepancy(&mut self, noise: f64, stop: &Stop) -> Result<Outcome, Error>
+    where
+        Self: Sized,
+    {
+        prox_core::Error::check_non_negative("the noise level", noise)?;
+        Ok(Driver::new(self, stop).measure(Self::discrepancy, noise).run())
+    }
+}
