@@ -17,6 +17,15 @@ use crate::{Backward, Error};
 /// It converges for any `eta > 0` and `0 < rho < 2`. By default `rho` is 1, and `eta` adapts so that `x` and `t - x`
 /// travel equally far. The solution lies in the domain of `g`. The residual is the move of `(t, x)` relative to
 /// its length.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![3.0, 0.5])?, L1Norm::new(1.0)?);
+/// let mut solver = DouglasRachford::new(g, h, vec![0.0; 2])?.with_relaxation(1.5)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct DouglasRachford<T, G, H> {
     g: G,

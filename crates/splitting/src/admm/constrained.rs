@@ -11,6 +11,17 @@ use crate::{Backward, Error};
 /// That problem is `min g(x) + k(A x)` with `k(z) = min { h(y) : c - B y = z }`, and the prox of `k` is the y-step:
 /// a [`Subproblem`] that holds `h` and `B`. An inexact one adds the proximal term `|y - y_previous|_S^2 / 2`.
 /// The penalty is a scalar here: a metric is lowered to its least entry.
+///
+/// ```
+/// # use splitting::{prox_core::*, subproblem::*, *};
+/// // min |x|^2 / 2 + |y|_1 subject to x + y = (3, 0.5).
+/// let constraint = Constrained::new(ProxStep::new(L1Norm::new(1.0)?, 2), vec![3.0, 0.5], vec![0.0; 2])?;
+/// let mut solver = Admm::new(ProxStep::new(HalfSquaredNorm, 2), constraint, vec![0.0; 2])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[1.0, 0.5]) < 1e-6);
+/// assert!(linop::vector::distance(solver.h().y(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Constrained<T, Y> {
     y_step: Y,

@@ -26,6 +26,16 @@ const MOST_RESIDUAL_CHANGES: usize = 50;
 /// constraint `A x + B y = c`.
 ///
 /// The residual is the size of `A x - y` and of the moves of `y` and of an inexact `x`, relative to `(y, b)`.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, subproblem::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = Admm::new(Linearised::new(g, a), h, vec![0.0; 2])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Admm<T, X, H> {
     x_step: X,

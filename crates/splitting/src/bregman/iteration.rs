@@ -23,6 +23,16 @@ use crate::sweep::{residual, square, sweep};
 /// The [`Subproblem`] holds `g` and `A` and should be accurate: [`ProxStep`](crate::subproblem::ProxStep) for
 /// denoising, [`Iterated`](crate::subproblem::Iterated) for any `A`. The residual is `|A x - f| / |f|`, and also
 /// counts the move of an inexact `x`.
+///
+/// ```
+/// # use splitting::{prox_core::*, subproblem::*, *};
+/// let shrinkage = ProxStep::new(L1Norm::new(1.0)?, 2);
+/// let mut solver = BregmanIteration::new(shrinkage, vec![3.0, 0.1], vec![0.0; 2], 1.0)?;
+/// assert_eq!(solver.run_to_discrepancy(0.2, &Stop::after(100))?.status, Status::Converged);
+/// // One shrinkage would give (2, 0).
+/// assert!(linop::vector::distance(solver.solution(), &[3.0, 0.0]) < 1e-12);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct BregmanIteration<T, X> {
     subproblem: X,

@@ -18,6 +18,15 @@ use crate::{Backward, Error};
 /// larger `delta`, the more `g` counts and the slower the start. For noisy data, stop with
 /// [`run_to_discrepancy`](IterativeRegularisation::run_to_discrepancy). A step applies `A` and `A^T` once each.
 /// The residual is `|A x - f| / |f|`.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let a = DenseMatrix::new(1, 2, vec![1.0, 0.5])?;
+/// let mut solver = LinearisedBregman::new(L1Norm::new(1.0)?, a, vec![2.0], 10.0)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct LinearisedBregman<T, G, A> {
     g: G,

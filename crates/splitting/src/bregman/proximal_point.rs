@@ -15,6 +15,15 @@ use crate::sweep::relative_move;
 /// It converges for any `gamma > 0` if `f` attains its minimum in the closure of the kernel's domain, and the
 /// iterates stay in that domain. With `phi = |.|^2 / 2` it is [`ProximalPoint`](crate::ProximalPoint). A step whose
 /// minimum is not attained fails the run. The residual is the relative move of `x`.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let cost = PlusLinear::new(Simplex::default(), vec![1.0, 2.0])?;
+/// let mut solver = BregmanProximalPoint::new(cost, ShannonEntropy, vec![0.5; 2], 1.0)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[1.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct BregmanProximalPoint<T, F, K> {
     f: F,

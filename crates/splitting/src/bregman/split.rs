@@ -19,6 +19,16 @@ use crate::{Backward, Error};
 /// Sweeps of an x-step and a y-step find the joint minimiser. Run to the end, they give the iterates of the
 /// [`MethodOfMultipliers`](crate::MethodOfMultipliers); one sweep gives those of [`Admm`](crate::Admm), which is
 /// usually faster. The residual is the size of `A x - y` and of the last sweep's move, relative to `(y, b)`.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, subproblem::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = SplitBregman::new(Iterated::new(g, a)?, h, vec![0.0; 2], 1.0)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct SplitBregman<T, X, H> {
     x_step: X,

@@ -22,6 +22,15 @@ const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A step is halved until it improves on the worst of the last ten objectives, or until the gradients prove a
 /// descent that rounding hides from the values. No Lipschitz constant is needed. A trial costs one gradient, one
 /// prox and one objective. The residual is `|x' - x| / |x'|`.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![3.0, 0.5])?, L1Norm::new(1.0)?);
+/// let mut solver = BarzilaiBorwein::new(g, h, vec![0.0; 2])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct BarzilaiBorwein<T, G, H> {
     g: G,

@@ -23,6 +23,15 @@ const LONGEST_CYCLE: usize = 256;
 /// stable for a quadratic `g` and `h = 0`. To converge for any problem, a cycle that ends with a higher objective
 /// than its first, safe step falls back to that step. One `step` is one cycle: `n` gradients, `n` proxes and two
 /// objectives. The residual is the relative move of the first step.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![3.0, 0.5])?, L1Norm::new(1.0)?);
+/// let mut solver = CyclicProximalGradient::new(g, h, vec![0.0; 2], 8)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct CyclicProximalGradient<T, G, H> {
     g: G,

@@ -20,6 +20,16 @@ use crate::{Backward, Error};
 /// Lipschitz constant `L`, it converges for `eta < 2 / L`, the objective like `1 / r`. With [`Momentum`] it
 /// needs `eta <= 1 / L`, and the objective converges like `1 / r^2`. A step takes one gradient and one prox.
 /// The residual is `|x - y| / |x|`.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![3.0, 0.5])?, L1Norm::new(1.0)?);
+/// let options = ForwardBackwardOptions::default().momentum(Momentum::Nesterov).backtracking();
+/// let mut solver = ForwardBackward::with_options(g, h, vec![0.0; 2], options)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 pub struct ForwardBackward<T, G, H> {
     g: G,
     h: H,

@@ -14,6 +14,16 @@ use crate::{Backward, Error, ForwardBackward};
 /// It converges to the minimiser of the smoothed problem. If `h` has the Lipschitz constant `C`, that point
 /// misses the minimum of `g(x) + h(A x)` by at most `mu C^2 / 2`. The step is `mu / |A|^2`, so lower `mu` in stages
 /// with [`set_mu`](Self::set_mu), as NESTA does. A step applies `A` and `A^T` once each. The residual is FISTA's.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = NesterovSmoothing::new(g, h, a, vec![0.0; 2], 0.1)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 pub struct NesterovSmoothing<T, G, H, A> {
     fista: ForwardBackward<T, Envelope<T, H, A>, G>,
 }

@@ -18,6 +18,16 @@ use crate::{Backward, Error, ForwardBackward};
 /// It is the proximal point algorithm on the dual problem, and converges for any `gamma > 0`. Minimising over `y`
 /// leaves a Moreau envelope, and warm-started FISTA minimises over `x`; each inner step applies `A` and `A^T` once.
 /// The residual is the greater of FISTA's and of the move of `p` relative to `(p, gamma |A| x)`.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = MethodOfMultipliers::new(g, h, a, vec![0.0; 2], 1.0)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 pub struct MethodOfMultipliers<T, G, H, A> {
     inner: ForwardBackward<T, Envelope<T, H, A>, G>,
     next: Vec<T>,

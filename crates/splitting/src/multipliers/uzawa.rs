@@ -21,6 +21,16 @@ use crate::{Backward, Error};
 ///
 /// Each minimiser is one very long prox step from the last, which leaves `EPSILON^(1/3)` of the move undone and
 /// has the right limit. A step applies `A` and `A^T` once each. The residual is the relative move of `(x, p)`.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = Uzawa::new(g, h, a, vec![0.0])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Uzawa<T, G, H, A> {
     g: G,

@@ -17,6 +17,16 @@ use crate::{Backward, Error};
 ///
 /// It converges if `tau (sigma |A|^2 + L / 2) < 1`, where `L` is the Lipschitz constant of `grad f`. A step takes one
 /// gradient and applies `A` and `A^T` once each. The options, the balancing and the residual are those of PDHG.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let (f, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = CondatVu::new(f, BoxSet::new(0.0, 0.7)?, h, a, vec![0.0; 2])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.7]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct CondatVu<T, F, G, H, A> {
     state: State<T, G, H>,

@@ -20,6 +20,16 @@ use crate::{Backward, Error};
 /// By default the first `sigma` is read off the prox of `h` at `A start`, and the ratio of the steps then
 /// follows the ratio of the distances that `x` and `p` travel. Neither depends on the units of the problem.
 /// [`PdhgOptions`] gives fixed and diagonal steps, PDHGMp, Arrow-Hurwicz and the accelerated form.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![0.0, 1.0])?, L1Norm::new(0.2)?);
+/// let a = DenseMatrix::new(1, 2, vec![-1.0, 1.0])?;
+/// let mut solver = Pdhg::with_options(g, h, a, vec![0.0; 2], PdhgOptions::default().preconditioned())?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[0.2, 0.8]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Pdhg<T, G, H, A> {
     state: State<T, G, H>,

@@ -89,6 +89,18 @@ struct Block<T, H, A> {
 /// One `step` is one pass: as many draws as it takes to expect the rarest block once. A draw applies one `A_i` and
 /// its transpose. The residual is the move of `x` in the pass and the latest move of each block, relative to
 /// `(x, p)`; it is infinite until every block has been drawn.
+///
+/// ```
+/// # use splitting::{linop::DenseMatrix, prox_core::*, *};
+/// let equation = |row, value| -> Result<_, splitting::Error> {
+///     Ok((WeightedSquares::new(vec![value])?, DenseMatrix::new(1, 2, row)?))
+/// };
+/// let blocks = vec![equation(vec![1.0, 1.0], 3.0)?, equation(vec![1.0, -1.0], 1.0)?];
+/// let mut solver = Spdhg::new(NonNegative, blocks, vec![0.0; 2])?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 1.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Spdhg<T, G, H, A> {
     g: G,

@@ -76,7 +76,11 @@ impl<T: Real> StepPair<T> {
             (Some(tau), None) if tau * lipschitz >= 2.0 => {
                 return Err(Error::StepCondition { condition: "tau L < 2", value: tau * lipschitz });
             }
-            (Some(tau), None) => (tau, (1.0 / tau - lipschitz / 2.0) / pair.norm.powi(2)),
+            (Some(tau), None) => {
+                // With a smooth term the condition is strict.
+                let share = if lipschitz > 0.0 { 0.95 } else { 1.0 };
+                (tau, share * (1.0 / tau - lipschitz / 2.0) / pair.norm.powi(2))
+            }
             (None, sigma) => {
                 let sigma = sigma.unwrap_or(1.0 / pair.norm);
                 (pair.longest_tau(sigma), sigma)

@@ -14,6 +14,16 @@ use crate::{Backward, Error};
 ///
 /// A cycle can return to a point that is no minimiser, so the residual is the relative length of the whole path
 /// through the cycle. That falls only as fast as `lambda_r`, unless the terms have a common minimiser.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// // The median of three numbers.
+/// let terms = vec![L1Distance::new(vec![1.0])?, L1Distance::new(vec![2.0])?, L1Distance::new(vec![9.0])?];
+/// let mut solver = CyclicProximalPoint::new(terms, vec![0.0], 1.0)?;
+/// assert_eq!(solver.run(&Stop::after(10_000).residual(1e-3)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0]) < 1e-2);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct CyclicProximalPoint<T, F> {
     terms: Vec<F>,

@@ -17,6 +17,16 @@ use crate::{Backward, Error};
 /// It is Douglas-Rachford on `n` copies of `x`, and converges for any `lambda > 0` and `0 < rho < 2`. The proxes of
 /// a step do not depend on each other; they run one after another. The residual is the distance of the `p_i`
 /// from `x`, relative to the `y_i`.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let (g, h) = (WeightedSquares::new(vec![3.0, 0.5])?, L1Norm::new(1.0)?);
+/// let terms: Vec<&dyn Prox<f64>> = vec![&g, &h, &NonNegative];
+/// let mut solver = ParallelProximalPoint::new(terms, vec![0.0; 2], 0.5)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct ParallelProximalPoint<T, F> {
     terms: Vec<F>,

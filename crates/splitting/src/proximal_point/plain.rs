@@ -8,6 +8,14 @@ use crate::{Backward, Error};
 /// The proximal point algorithm for `min f(x)`: `x <- prox_{lambda f}(x)`.
 ///
 /// It converges for any `lambda > 0`. The residual is the relative move of `x`.
+///
+/// ```
+/// # use splitting::{prox_core::*, *};
+/// let mut solver = ProximalPoint::new(L1Distance::new(vec![2.0, 0.0])?, vec![0.0; 2], 0.5)?;
+/// assert_eq!(solver.run(&Stop::after(1000).residual(1e-9)).status, Status::Converged);
+/// assert!(linop::vector::distance(solver.solution(), &[2.0, 0.0]) < 1e-6);
+/// # Ok::<(), splitting::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct ProximalPoint<T, F> {
     f: F,
