@@ -106,6 +106,8 @@ impl<T: Real> StepPair<T> {
 
     /// Sets `sigma` and the longest `tau` that goes with it, unless one of them leaves the range of `T`.
     pub(super) fn set_sigma(&mut self, sigma: f64) {
+        // Beyond `tau = 1 / L`, a shorter `sigma` buys no longer `tau`, and balancing would shrink it for ever.
+        let sigma = sigma.max((1.0 - SMOOTH_SHARE) * self.lipschitz / self.norm.powi(2));
         let tau = self.longest_tau(sigma);
         if usable::<T>(tau) && usable::<T>(sigma) {
             (self.tau.factor, self.sigma.factor) = (tau, sigma);

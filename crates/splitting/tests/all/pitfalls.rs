@@ -13,7 +13,7 @@ fn every_solver_denoises_two_pixels() {
     let (data, difference) = ([0.0, 1.0], DenseMatrix::new(1, 2, vec![-1.0, 1.0]).unwrap());
     let g = WeightedSquares::new(data.to_vec()).unwrap();
     for (alpha, minimiser) in [(0.2, [0.2, 0.8]), (0.5, [0.5, 0.5]), (0.0, data), (1e6, [0.5, 0.5])] {
-        assert_all_reach(denoising_solvers(&data, &g, &L1Norm::new(alpha).unwrap(), &difference), &minimiser, 1e-5);
+        assert_all_reach(denoising_solvers(&data, &g, &L1Norm::new(alpha).unwrap(), &difference), &minimiser, 1e-6);
     }
 }
 
