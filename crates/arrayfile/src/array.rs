@@ -33,12 +33,17 @@ pub trait Element: Sealed {}
 impl Element for f32 {}
 impl Element for f64 {}
 
-pub trait Sealed: bytemuck::Pod + Send + Sync {
+pub trait Sealed: bytemuck::Pod + Send + Sync + std::ops::Add<Output = Self> {
+    fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
     fn erase(values: &mut [Self]) -> Values<'_>;
 }
 
 impl Sealed for f32 {
+    fn narrow(value: f64) -> Self {
+        value as f32
+    }
+
     fn widen(self) -> f64 {
         self.into()
     }
@@ -49,6 +54,10 @@ impl Sealed for f32 {
 }
 
 impl Sealed for f64 {
+    fn narrow(value: f64) -> Self {
+        value
+    }
+
     fn widen(self) -> f64 {
         self
     }

@@ -68,6 +68,9 @@ pub enum Cause {
     /// The array does not fit in memory or in the format.
     #[error("too large: {0}")]
     TooLarge(String),
+    /// Another file that this one needs is at fault: a member of a folder, or the data that a header names.
+    #[error(transparent)]
+    Member(Box<Error>),
     /// The request does not fit the file: a range beyond its shape, an output that is also an input, and the like.
     #[error("{0}")]
     Request(String),
@@ -78,8 +81,20 @@ impl Cause {
         Error { path: path.into(), cause: self }
     }
 
+    pub(crate) fn in_member(self, path: &Path) -> Self {
+        Self::Member(Box::new(self.at(path)))
+    }
+
+    pub(crate) fn check_holds(needed: u64, found: u64) -> Result<(), Self> {
+        if needed > found { Err(Self::Truncated { needed, found }) } else { Ok(()) }
+    }
+
     pub(crate) fn damaged(what: impl Display) -> Self {
         Self::Damaged(what.to_string())
+    }
+
+    pub(crate) fn complex() -> Self {
+        Self::unsupported("complex numbers; save the real part or the magnitude")
     }
 
     pub(crate) fn unsupported(what: impl Display) -> Self {

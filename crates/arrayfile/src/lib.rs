@@ -9,5 +9,5 @@ mod write;
 pub use array::{Array, Element};
 pub use error::{Cause, Error};
 pub use metadata::{SinogramGeometry, Spacing, Unit};
-pub use read::{Scan, Source};
+pub use read::{Scan, Source, read_list, read_matrix, read_table};
 pub use write::{Destination, Writer};

@@ -1,19 +1,34 @@
 //! Each format turns a header into a [`Stored`] array, whose [`Reader`] fetches any block of it.
 
+mod detect;
+mod folder;
+mod hdf5;
+mod interfile;
+mod matlab;
+mod matrix_market;
+mod named;
+mod nifti;
 mod npy;
+mod png;
 mod raw;
 mod reversed;
 mod sample;
+mod scan;
 mod source;
+mod table;
+mod text;
+mod tiff;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
-pub use source::{Scan, Source};
+pub use matrix_market::read_matrix;
+pub use scan::Scan;
+pub use source::{Source, read_list, read_table};
 
 use crate::array::Values;
-use crate::{Cause, SinogramGeometry, Spacing};
+use crate::{Array, Cause, SinogramGeometry, Spacing};
 
 /// A range along each axis.
 type Block = [Range<usize>];
@@ -21,6 +36,14 @@ type Block = [Range<usize>];
 trait Reader: Send + Sync {
     /// Fills `out` in row-major order. The block is within the shape, not empty, and as large as `out`.
     fn read(&self, block: &Block, out: Values<'_>) -> Result<(), Cause>;
+}
+
+impl Reader for Array<f64> {
+    fn read(&self, block: &Block, out: Values<'_>) -> Result<(), Cause> {
+        let (len, starts) = runs(&self.shape, block);
+        out.fill(starts.flat_map(|start| &self.values[start..][..len]).copied());
+        Ok(())
+    }
 }
 
 /// What a header says about an array.
@@ -51,4 +74,22 @@ fn block_len(block: &Block) -> usize {
 /// Reports the panic of a decoding library as the damaged file that caused it.
 fn guarded<R>(decode: impl FnOnce() -> Result<R, Cause>) -> Result<R, Cause> {
     catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(Cause::damaged("its decoder gave up on it")))
+}
+
+/// The unbroken stretches that make up a block of a row-major array: their common length, and where each starts.
+fn runs<'a>(shape: &'a [usize], block: &'a Block) -> (usize, impl Iterator<Item = usize> + 'a) {
+    let last_cut = (0..shape.len()).rfind(|&axis| block[axis].len() != shape[axis]).unwrap_or(0);
+    let starts = (0..block_len(&block[..last_cut])).map(move |mut run| {
+        let (mut start, mut stride) = (0, 1);
+        for (axis, range) in block.iter().enumerate().rev() {
+            start += range.start * stride;
+            if axis < last_cut {
+                start += run % range.len() * stride;
+                run /= range.len();
+            }
+            stride *= shape[axis];
+        }
+        start
+    });
+    (block_len(&block[last_cut..]), starts)
 }

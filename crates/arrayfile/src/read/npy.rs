@@ -67,7 +67,7 @@ fn sample(text: &str) -> Result<Sample, Cause> {
         Some('b' | 'u') => Kind::Unsigned,
         Some('i') => Kind::Signed,
         Some('f') => Kind::Float,
-        Some('c') => return Err(refuse("complex numbers; save the real part or the magnitude")),
+        Some('c') => return Err(Cause::complex()),
         Some('S' | 'U') => return Err(refuse("strings")),
         Some('O') => return Err(refuse("pickled Python objects")),
         Some('M' | 'm') => return Err(refuse("dates and times")),

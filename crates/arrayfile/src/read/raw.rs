@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use flate2::bufread::{MultiGzDecoder, ZlibDecoder};
 
 use super::sample::Sample;
-use super::{Block, Reader, Stored};
+use super::{Block, Reader, Stored, runs};
 use crate::Cause;
 use crate::array::{Values, count};
 
@@ -23,6 +23,22 @@ pub(super) enum Packing {
         start: u64,
         len: u64,
     },
+}
+
+impl Packing {
+    /// `Gzip` if the file starts like that format, and otherwise `Plain`.
+    pub fn of(path: &Path) -> io::Result<Self> {
+        Ok(if Stream::start(path, Self::Plain, 2)? == b"\x1f\x8b" { Self::Gzip } else { Self::Plain })
+    }
+
+    /// The most bytes that the file could unpack to.
+    pub fn capacity(self, path: &Path) -> io::Result<u64> {
+        Ok(match self {
+            Self::Plain => path.metadata()?.len(),
+            Self::Gzip => path.metadata()?.len().saturating_mul(MAX_DEFLATE_RATIO),
+            Self::Zlib { len, .. } => len.saturating_mul(MAX_DEFLATE_RATIO),
+        })
+    }
 }
 
 /// The unpacked bytes of a file, read front to back.
@@ -42,6 +58,13 @@ impl Stream {
                 Self::Packed(Box::new(ZlibDecoder::new(file.take(len))))
             }
         })
+    }
+
+    /// The first bytes, up to `limit`.
+    pub fn start(path: &Path, packing: Packing, limit: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        Self::open(path, packing)?.take(limit).read_to_end(&mut bytes)?;
+        Ok(bytes)
     }
 
     pub fn skip(&mut self, bytes: u64) -> io::Result<()> {
@@ -80,14 +103,7 @@ impl Raw {
     /// Checks that the file can hold what its header promises.
     pub fn checked(self) -> Result<Stored, Cause> {
         let needed = self.offset.saturating_add((count(&self.shape)? * self.sample.size()) as u64);
-        let found = match self.packing {
-            Packing::Plain => self.path.metadata()?.len(),
-            Packing::Gzip => self.path.metadata()?.len().saturating_mul(MAX_DEFLATE_RATIO),
-            Packing::Zlib { len, .. } => len.saturating_mul(MAX_DEFLATE_RATIO),
-        };
-        if needed > found {
-            return Err(Cause::Truncated { needed, found });
-        }
+        Cause::check_holds(needed, self.packing.capacity(&self.path)?)?;
         Ok(Stored::new(self.shape.clone(), self))
     }
 
@@ -125,22 +141,4 @@ impl Reader for Raw {
         }
         Ok(())
     }
-}
-
-/// The unbroken stretches that make up a block of a row-major array: their common length, and where each starts.
-pub(super) fn runs<'a>(shape: &'a [usize], block: &'a Block) -> (usize, impl Iterator<Item = usize> + 'a) {
-    let last_cut = (0..shape.len()).rfind(|&axis| block[axis].len() != shape[axis]).unwrap_or(0);
-    let starts = (0..super::block_len(&block[..last_cut])).map(move |mut run| {
-        let (mut start, mut stride) = (0, 1);
-        for (axis, range) in block.iter().enumerate().rev() {
-            start += range.start * stride;
-            if axis < last_cut {
-                start += run % range.len() * stride;
-                run /= range.len();
-            }
-            stride *= shape[axis];
-        }
-        start
-    });
-    (super::block_len(&block[last_cut..]), starts)
 }

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Block, Stored, block_len, guarded, npy, whole};
+use super::{Block, Scan, Stored, block_len, detect, guarded, whole};
 use crate::array::{count, zeros};
 use crate::{Array, Cause, Element, Error, SinogramGeometry, Spacing};
 
@@ -16,18 +16,6 @@ pub struct Source {
     stored: Arc<Stored>,
 }
 
-/// What a Data Exchange or NXtomo file holds beside its projections.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Scan {
-    /// The frames taken with the beam on and no sample.
-    pub flats: Option<Source>,
-    /// The frames taken with the beam off.
-    pub darks: Option<Source>,
-    /// The angle of each projection in degrees.
-    pub angles: Option<Vec<f64>>,
-}
-
 impl Source {
     /// Opens a file, a folder of numbered files, or `FILE:/path` within an HDF5 or MATLAB file.
     ///
@@ -35,7 +23,8 @@ impl Source {
     /// NXtomo file without one stands for its projections.
     pub fn open(spec: impl AsRef<Path>) -> Result<Self, Error> {
         let spec = spec.as_ref();
-        guarded(|| Self::new(spec, spec, open(spec)?)).map_err(|cause| cause.at(spec))
+        let (file, name) = split(spec);
+        guarded(|| Self::new(spec, file, detect::open(file, name)?)).map_err(|cause| cause.at(file))
     }
 
     pub(super) fn new(spec: &Path, file: &Path, stored: Stored) -> Result<Self, Cause> {
@@ -102,11 +91,32 @@ impl fmt::Debug for Source {
     }
 }
 
-fn open(path: &Path) -> Result<Stored, Cause> {
-    let mut start = [0; 6];
-    std::io::Read::read_exact(&mut std::fs::File::open(path)?, &mut start)?;
-    if start != npy::MAGIC {
-        return Err(Cause::unsupported("this format"));
+/// Reads `(rows, columns)` from a text file or any other that [`Source::open`] takes. One axis counts as a column.
+pub fn read_table(spec: impl AsRef<Path>) -> Result<Array<f64>, Error> {
+    let source = Source::open(spec)?;
+    if source.shape().len() > 2 {
+        return Err(Cause::Request(format!("a table is needed, but its shape is {:?}", source.shape())).at(source.spec));
     }
-    npy::open(path)
+    let mut table = source.read()?;
+    table.shape.resize(2, 1);
+    Ok(table)
+}
+
+/// Reads one row or one column of numbers from a text file or any other that [`Source::open`] takes.
+pub fn read_list(spec: impl AsRef<Path>) -> Result<Vec<f64>, Error> {
+    let source = Source::open(spec)?;
+    if source.shape().iter().filter(|&&len| len > 1).count() > 1 {
+        let problem = format!("one row or one column of numbers is needed, but its shape is {:?}", source.shape());
+        return Err(Cause::Request(problem).at(source.spec));
+    }
+    Ok(source.read()?.values)
+}
+
+/// Separates `FILE:/path`. What exists on disk decides, because file names and drive letters have colons too.
+fn split(spec: &Path) -> (&Path, Option<&str>) {
+    let Some(text) = spec.to_str().filter(|_| !spec.exists()) else { return (spec, None) };
+    let mut splits = text.rmatch_indices(':').map(|(at, _)| (Path::new(&text[..at]), text[at + 1..].trim_matches('/')));
+    splits
+        .find(|(file, _)| file.exists())
+        .map_or((spec, None), |(file, name)| (file, (!name.is_empty()).then_some(name)))
 }
