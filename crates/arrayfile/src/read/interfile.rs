@@ -120,7 +120,7 @@ impl Header {
         let step = 180.0 / views as f64;
         // A view that sums several of the detector's own lies at their mean angle.
         let detectors = self.number::<usize>("number of detectors per ring").unwrap_or(None).unwrap_or(0);
-        let summed = if detectors % (2 * views) == 0 { (detectors / (2 * views)).max(1) } else { 1 } as f64;
+        let summed = if detectors.is_multiple_of(2 * views) { (detectors / (2 * views)).max(1) } else { 1 } as f64;
         let first = self.number("view offset (degrees)")?.unwrap_or(0.0) + step * (summed - 1.0) / (2.0 * summed);
         let millimetres = |key| self.length(key).map(|length| length.map(|centimetres| 10.0 * centimetres));
         // A segment of several ring differences also has slices between the rings.

@@ -57,7 +57,10 @@ fn data_exchange(file: &File) -> Result<Option<Stored>, Cause> {
 
 fn nx_tomo(file: &File, entry: &str) -> Result<Stored, Cause> {
     let detector = |name| file.dataset(&format!("{entry}/instrument/detector/{name}"));
-    let required = |name| detector(name)?.ok_or_else(|| Cause::damaged(format!("{entry} has no detector {name}")));
+    let required = |name| {
+        detector(name)?
+            .ok_or_else(|| Cause::damaged(format!("{entry} has no detector {name}, or links to a missing file for it")))
+    };
     let all = array(required("data")?)?;
     // The control keys also mark, with -1, the projections that only serve the alignment.
     let keys = per_frame(detector("image_key_control")?.map_or_else(|| required("image_key"), Ok)?, &all)?;
