@@ -1,49 +1,75 @@
 use linop::{Real, vector};
 
+use crate::Iteration;
+
 /// Each checkpoint comes this much later than the one before.
 const GROWTH: f64 = 1.2;
+/// The extrapolated distance is multiplied by this, because the decay tends to slow down.
+const MARGIN: f64 = 1.6;
+
+/// The distance from `earlier` to the solution, and the solution's length.
+pub(crate) fn move_from<A: Iteration + ?Sized>(earlier: &[A::Scalar], algorithm: &A) -> [f64; 2] {
+    let x = algorithm.solution();
+    let mut squares = [vector::distance(x, earlier).powi(2), vector::dot(x, x)];
+    algorithm.sum_across(&mut squares);
+    squares.map(f64::sqrt)
+}
+
+/// The stretch of a run between two checkpoints, in the logarithm of the iteration count.
+#[derive(Clone, Copy, Default)]
+struct Stretch {
+    from: f64,
+    to: f64,
+    moved: f64,
+}
+
+impl Stretch {
+    /// What is left to move after this stretch, if the error is `c / r^p` through it and an `earlier` one.
+    fn remaining(self, earlier: Self) -> f64 {
+        let speed = |stretch: Self| stretch.moved / (stretch.to - stretch.from);
+        let power = (speed(earlier) / speed(self)).ln() / ((self.to - earlier.from) / 2.0);
+        if power > 0.0 { self.moved / (power * (self.to - self.from)).exp_m1() } else { f64::INFINITY }
+    }
+}
 
 /// Estimates the relative distance to the limit from the solution at geometrically spaced checkpoints.
 pub(crate) struct DistanceEstimate<T> {
+    iterations: usize,
     next_checkpoint: usize,
-    /// The solution at the last two checkpoints, older first.
-    snapshots: [Vec<T>; 2],
-    /// How far the solution had moved over two checkpoints, at the last two, older first.
-    moves: [f64; 2],
-    checkpoints: usize,
+    /// The solution at the last two checkpoints, and the stretch over two checkpoints that ended there. Older first.
+    snapshots: [(Vec<T>, Stretch); 2],
     latest: f64,
 }
 
 impl<T: Real> DistanceEstimate<T> {
     pub(crate) fn new(start: &[T]) -> Self {
-        let snapshots = [start.to_vec(), start.to_vec()];
-        Self { next_checkpoint: 1, snapshots, moves: [0.0; 2], checkpoints: 0, latest: f64::INFINITY }
+        let snapshots = [(); 2].map(|()| (start.to_vec(), Stretch::default()));
+        Self { iterations: 0, next_checkpoint: 1, snapshots, latest: f64::INFINITY }
     }
 
-    /// The estimate after `iteration` steps; infinite until the moves shrink.
-    pub(crate) fn update(&mut self, iteration: usize, x: &[T]) -> f64 {
-        if iteration < self.next_checkpoint {
+    /// The estimate after one more step; infinite until the moves shrink.
+    pub(crate) fn update<A: Iteration<Scalar = T> + ?Sized>(&mut self, algorithm: &A, residual: f64) -> f64 {
+        if residual == f64::INFINITY {
+            (self.iterations, self.next_checkpoint, self.latest) = (0, 1, f64::INFINITY);
+        }
+        self.iterations += 1;
+        if self.iterations < self.next_checkpoint {
             return self.latest;
         }
-        self.next_checkpoint = (iteration + 1).max((iteration as f64 * GROWTH).round() as usize);
-        self.checkpoints += 1;
-        let (moved, length) = (vector::distance(x, &self.snapshots[0]), vector::norm(x));
-        let shrinkage = vector::ratio(moved, self.moves[0]);
-        let remaining = if moved <= 8.0 * T::EPSILON.as_f64() * length {
-            // What is left is rounding, which does not shrink.
-            moved
-        } else if shrinkage < 1.0 {
+        self.next_checkpoint = (self.iterations + 1).max((self.iterations as f64 * GROWTH).round() as usize);
+        let (snapshot, earlier) = &mut self.snapshots[0];
+        let [moved, length] = move_from(snapshot, algorithm);
+        let stretch = Stretch { from: earlier.to, to: (self.iterations as f64).ln(), moved };
+        // The first two whole stretches end at checkpoint 5.
+        if self.iterations >= 5 {
+            let only_rounding = moved <= 8.0 * T::EPSILON.as_f64() * length;
             // A fast mode that has just died can hide a slow one: never promise less than the last move.
-            moved * (shrinkage / (1.0 - shrinkage)).max(1.0)
-        } else {
-            f64::INFINITY
-        };
-        if self.checkpoints >= 4 {
+            let remaining = if only_rounding { moved } else { moved.max(MARGIN * stretch.remaining(*earlier)) };
             self.latest = vector::ratio(remaining, length);
         }
-        self.moves = [self.moves[1], moved];
+        snapshot.copy_from_slice(algorithm.solution());
+        *earlier = stretch;
         self.snapshots.swap(0, 1);
-        self.snapshots[1].copy_from_slice(x);
         self.latest
     }
 }

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 
 use linop::vector;
 
-use crate::distance::DistanceEstimate;
+use crate::distance::{DistanceEstimate, move_from};
 use crate::{Iteration, Stop};
 
 /// Why a run ended.
@@ -111,12 +111,12 @@ impl<'a, A: Iteration + ?Sized> Driver<'a, A> {
                 break Status::NotFinite;
             }
             let x = algorithm.solution();
-            progress.distance = estimate.as_mut().map(|estimate| estimate.update(progress.iterations, x));
+            progress.distance = estimate.as_mut().map(|estimate| estimate.update(algorithm, progress.residual));
             progress.elapsed = start.elapsed();
             let change = previous.as_mut().map(|previous| {
-                let change = vector::relative_distance(previous, x);
+                let [moved, length] = move_from(previous, algorithm);
                 previous.copy_from_slice(x);
-                change
+                vector::ratio(moved, length)
             });
             let mut interrupted = false;
             for observer in &mut observers {

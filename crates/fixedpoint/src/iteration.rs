@@ -8,11 +8,16 @@ pub trait Iteration {
     type Scalar: Real;
 
     /// Takes one step and returns its residual: a relative, unit-free measure that is 0 exactly at a
-    /// fixed point, and NaN if the step has failed. It may be infinite while it has no scale yet.
+    /// fixed point, and NaN if the step has failed. It is infinite while it has no scale yet, or
+    /// when the method has just changed: the estimate of [`Stop::distance`] then starts afresh.
     fn step(&mut self) -> f64;
 
     /// The current approximation.
     fn solution(&self) -> &[Self::Scalar];
+
+    /// For a solution that is divided among processes: replaces each number by its sum over all of them,
+    /// so that their drivers stop together. The default does nothing.
+    fn sum_across(&self, _sums: &mut [f64]) {}
 
     /// Steps until `stop` says so. Running again resumes.
     fn run(&mut self, stop: &Stop) -> Outcome
@@ -33,6 +38,9 @@ macro_rules! forward {
             }
             fn solution(&self) -> &[Self::Scalar] {
                 (**self).solution()
+            }
+            fn sum_across(&self, sums: &mut [f64]) {
+                (**self).sum_across(sums);
             }
         }
     )*};

@@ -38,8 +38,8 @@ impl Stop {
     /// Converged when the estimated distance to the limit is at most `tolerance` of the solution's length.
     ///
     /// A small step says little about that distance. This rule compares how far the solution moved in
-    /// the latest third of the run with how far it moved in the stretch before, and sums the geometric
-    /// series. That is exact for errors that fall like a power of the iteration count and cautious for
+    /// the latest third of the run with how far it moved in the stretch before, and extrapolates with a
+    /// margin. That is right for errors that fall like a power of the iteration count and cautious for
     /// those that fall faster. It is an estimate: a part of the error that has not begun to move is unseen.
     #[must_use]
     pub fn distance(self, tolerance: f64) -> Self {

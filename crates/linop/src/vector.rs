@@ -27,7 +27,6 @@ pub fn update<T: Real, const N: usize>(x: &mut [T], inputs: [&[T]; N], rule: imp
 
 // `x` is a parameter here so that the compiler knows that the stores touch nothing else.
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "indexing all slices alike lets the bounds checks go")]
 fn update_loop<T: Real, const N: usize>(x: &mut [T], inputs: [&[T]; N], rule: impl Fn(T, [T; N]) -> T) {
     for input in inputs {
         assert_eq!(input.len(), x.len(), "vectors differ in length");
@@ -40,6 +39,7 @@ fn update_loop<T: Real, const N: usize>(x: &mut [T], inputs: [&[T]; N], rule: im
 
 /// The sum over `i` of `term([inputs[0][i], inputs[1][i], ...])`.
 #[inline]
+#[expect(clippy::needless_range_loop, reason = "the index goes into every input")]
 pub fn sum<T: Real, const N: usize>(inputs: [&[T]; N], term: impl Fn([T; N]) -> f64) -> f64 {
     vectorised(
         #[inline(always)]

@@ -204,6 +204,14 @@ impl<T: Real> Steps<T> {
         Ok(owned)
     }
 
+    /// The same steps, checked and evened out for `function` on vectors of length `len`.
+    /// A solver calls this on steps that it is given.
+    pub fn fitted(self, len: usize, function: &(impl Function + ?Sized)) -> Result<Self, Error> {
+        let Some((steps, _)) = self.diagonal else { return Ok(self) };
+        linop::Error::check_len("the steps", len, steps.len())?;
+        Self::diagonal(steps, function)
+    }
+
     /// Lets `write` change a diagonal in place, then checks it and evens it out, without allocating.
     /// Scalar steps stay as they are. After an error the steps must be rewritten before use.
     pub fn rewrite(&mut self, write: impl FnOnce(&mut [T])) -> Result<(), Error> {

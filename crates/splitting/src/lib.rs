@@ -12,6 +12,7 @@ mod passes;
 mod primal_dual;
 mod proximal_point;
 mod scaled;
+mod stochastic;
 pub mod subproblem;
 mod sweep;
 
@@ -29,3 +30,4 @@ pub use multipliers::{MethodOfMultipliers, Uzawa};
 pub use primal_dual::{CondatVu, NonlinearOperator, NonlinearPdhg, Pdhg, PdhgOptions, Spdhg, SpdhgOptions};
 pub use prox_core::{self, Accuracy, Conjugate, Function, InexactProx, Prox, Smooth, Step, Steps, Value};
 pub use proximal_point::{CyclicProximalPoint, ParallelProximalPoint, ProximalPoint};
+pub use stochastic::{Estimator, ImplicitTerm, SmoothTerm, StochasticGradient, Term};

@@ -1,0 +1,7 @@
+//! Gradient methods that look at one term of a sum at a time.
+
+mod gradient;
+mod term;
+
+pub use gradient::{Estimator, StochasticGradient};
+pub use term::{ImplicitTerm, SmoothTerm, Term};
