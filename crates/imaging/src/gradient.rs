@@ -21,6 +21,11 @@ impl Gradient {
     pub fn components(&self) -> usize {
         self.grid.shape().len()
     }
+
+    /// The pixels in one slice, and the weight of differences across slices.
+    fn slice<T: Real>(&self) -> (usize, T) {
+        self.grid.axes().next().map_or((0, T::ZERO), |(_, stride, weight)| (stride, T::of(weight)))
+    }
 }
 
 impl<T: Real> LinearOperator<T> for Gradient {
@@ -42,6 +47,12 @@ impl<T: Real> LinearOperator<T> for Gradient {
             });
             plane.chunks_exact_mut(side * stride).for_each(|run| run[(side - 1) * stride..].fill(T::ZERO));
         }
+        let (slice, weight) = self.slice::<T>();
+        if let Some(next) = self.grid.pass_back([&x[..slice]]) {
+            vector::update(&mut y[len - slice..len], [&x[len - slice..], &next], move |_, [here, next]| {
+                weight * (next - here)
+            });
+        }
     }
 
     fn add_adjoint(&self, y: &[T], x: &mut [T]) {
@@ -61,11 +72,19 @@ impl<T: Real> LinearOperator<T> for Gradient {
                 }
             }
         }
+        let (slice, weight) = self.slice::<T>();
+        if self.grid.continues()[1] {
+            vector::axpy(&mut x[len - slice..], -weight, &y[len - slice..len]);
+        }
+        if let Some(before) = self.grid.pass_on([&y[len - slice..len]]) {
+            vector::axpy(&mut x[..slice], weight, &before);
+        }
     }
 
     fn norm_bound(&self) -> Option<f64> {
         // The exact norm: the highest cosine along an axis of n pixels has eigenvalue (2 cos(pi / 2n))^2.
         let along = |(side, _, weight): (usize, usize, f64)| {
+            let side = if self.grid.continues() == [false; 2] { side } else { usize::MAX };
             let top = 2.0 * (std::f64::consts::FRAC_PI_2 * (side - 1) as f64 / side as f64).sin();
             (weight * top).powi(2)
         };
@@ -83,12 +102,14 @@ impl<T: Real> LinearOperator<T> for Gradient {
     }
 
     fn abs_column_sums(&self) -> Option<Vec<T>> {
+        let continues = self.grid.continues();
         let of_pixel = |i: usize| {
-            let along = |(side, stride, weight): (usize, usize, f64)| {
+            let along = |(axis, (side, stride, weight)): (usize, (usize, usize, f64))| {
                 let index = i / stride % side;
-                weight * f64::from(u8::from(index > 0) + u8::from(index + 1 < side))
+                let [before, after] = if axis == 0 { continues } else { [false; 2] };
+                weight * f64::from(u8::from(before || index > 0) + u8::from(after || index + 1 < side))
             };
-            T::of(self.grid.axes().map(along).sum())
+            T::of(self.grid.axes().enumerate().map(along).sum())
         };
         Some((0..self.grid.pixels()).map(of_pixel).collect())
     }

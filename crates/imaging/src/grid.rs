@@ -1,14 +1,19 @@
-use crate::Error;
+use std::sync::Arc;
+
+use linop::{Real, vector};
+
+use crate::{Error, Neighbours};
 
 const MAX_LEN: u64 = 1 << 40;
 
 /// The shape of a signal, an image or a volume, slowest axis first.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Grid {
     /// Slices, rows and columns; missing axes have length 1.
     sides: [usize; 3],
     axes: usize,
     slice_spacing: f64,
+    neighbours: Option<Arc<dyn Neighbours>>,
 }
 
 impl Grid {
@@ -20,7 +25,7 @@ impl Grid {
         }
         let mut sides = [1; 3];
         sides[3 - shape.len()..].copy_from_slice(shape);
-        Ok(Self { sides, axes: shape.len(), slice_spacing: 1.0 })
+        Ok(Self { sides, axes: shape.len(), slice_spacing: 1.0, neighbours: None })
     }
 
     /// Sets the distance between the slices of a volume, in pixels. Differences across slices are divided by it.
@@ -30,6 +35,44 @@ impl Grid {
             return Err(prox_core::Error::Parameter { name, requirement, value: slice_spacing }.into());
         }
         Ok(Self { slice_spacing, ..self })
+    }
+
+    /// Makes a volume one process's share of a larger one. [`Gradient`](crate::Gradient) and
+    /// [`TotalVariation`](crate::TotalVariation) then exchange their edge slices; the value of the latter is this share's.
+    pub fn shared_with(self, neighbours: Arc<dyn Neighbours>) -> Result<Self, Error> {
+        prox_core::Error::check("the number of axes of a shared grid", "3", self.axes as f64, self.axes == 3)?;
+        Ok(Self { neighbours: Some(neighbours), ..self })
+    }
+
+    /// Replaces each number by its sum over the processes that share the volume, if any do.
+    pub fn sum_across(&self, sums: &mut [f64]) {
+        if let Some(neighbours) = &self.neighbours {
+            neighbours.sum(sums);
+        }
+    }
+
+    /// The mean of `values`, over all processes that share the volume.
+    pub fn mean<T: Real>(&self, values: &[T]) -> f64 {
+        let mut sums = [vector::sum([values], |[value]| value.as_f64()), values.len() as f64];
+        self.sum_across(&mut sums);
+        sums[0] / sums[1]
+    }
+
+    /// Whether the volume goes on before the first slice, and after the last.
+    pub(crate) fn continues(&self) -> [bool; 2] {
+        self.neighbours.as_ref().map_or([false; 2], |neighbours| neighbours.around())
+    }
+
+    /// Gives `lines` to the next process, and returns those of the previous one, end to end.
+    pub(crate) fn pass_on<'a, T: Real>(&self, lines: impl IntoIterator<Item = &'a [T]>) -> Option<Vec<T>> {
+        let neighbours = self.neighbours.as_ref()?;
+        neighbours.pass_on(&widened(lines)).map(narrowed)
+    }
+
+    /// Gives `lines` to the previous process, and returns those of the next one, end to end.
+    pub(crate) fn pass_back<'a, T: Real>(&self, lines: impl IntoIterator<Item = &'a [T]>) -> Option<Vec<T>> {
+        let neighbours = self.neighbours.as_ref()?;
+        neighbours.pass_back(&widened(lines)).map(narrowed)
     }
 
     /// The length of each axis.
@@ -53,4 +96,12 @@ impl Grid {
             .into_iter()
             .skip(3 - self.axes)
     }
+}
+
+fn widened<'a, T: Real>(lines: impl IntoIterator<Item = &'a [T]>) -> Vec<f64> {
+    lines.into_iter().flatten().map(|value| value.as_f64()).collect()
+}
+
+fn narrowed<T: Real>(values: Vec<f64>) -> Vec<T> {
+    values.into_iter().map(T::of).collect()
 }

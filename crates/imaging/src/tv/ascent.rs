@@ -61,10 +61,15 @@ struct Inputs<'a, T> {
     zeros: &'a [T],
     /// For each line: the data, then the steps.
     lines: &'a [T],
+    /// From the processes that share a volume: the dual across the slab before the first, and the steps after the last.
+    dual_before: Option<&'a [T]>,
+    steps_after: Option<&'a [T]>,
 }
 
 /// A view of the state of one prox.
 pub(super) struct Ascent<'a, T> {
+    grid: &'a Grid,
+    steps_after: Option<Vec<T>>,
     layout: Layout,
     constants: Constants<T>,
     zeros: &'a [T],
@@ -74,7 +79,8 @@ pub(super) struct Ascent<'a, T> {
 }
 
 impl<'a, T: Real> Ascent<'a, T> {
-    pub(super) fn new(layout: Layout, constants: Constants<T>, state: &'a mut [T]) -> Self {
+    pub(super) fn new(grid: &'a Grid, constants: Constants<T>, state: &'a mut [T]) -> Self {
+        let layout = Layout::new(grid);
         assert_eq!(state.len(), layout.state_len(), "the state does not fit the grid");
         // Aligned vectors load faster. Entry 0 remembers the start, in case the state has moved since.
         let (len, old_start) = (state.len() - 2 * PAD, state[0].as_f64() as usize);
@@ -85,7 +91,7 @@ impl<'a, T: Real> Ascent<'a, T> {
         state[0] = T::of(start as f64);
         let (zeros, rest) = state[start..start + len].split_at_mut(layout.stride);
         let (inputs, duals) = rest.split_at_mut(2 * layout.slabs * layout.slab_len());
-        Self { layout, constants, zeros, inputs, duals }
+        Self { grid, steps_after: None, layout, constants, zeros, inputs, duals }
     }
 
     /// Takes the argument of the prox and its steps.
@@ -100,6 +106,15 @@ impl<'a, T: Real> Ascent<'a, T> {
                 repeat_last(t, width);
             }
         });
+        let first_slab = self.inputs.chunks_exact(2 * stride).take(self.layout.lines_per_slab);
+        self.steps_after = self.grid.pass_back(first_slab.map(|line| &line[stride..]));
+    }
+
+    /// The previous process's last dual across slabs, from index `field` of each line.
+    fn dual_before(&self, field: usize) -> Option<Vec<T>> {
+        let Layout { axes, slabs, lines_per_slab, stride, .. } = self.layout;
+        let last_slab = self.duals.chunks_exact(2 * axes * stride).skip((slabs - 1) * lines_per_slab);
+        self.grid.pass_on(last_slab.map(|line| &line[field * stride..][..stride]))
     }
 
     /// One step. A `fresh` one starts from `p` and ignores any earlier extrapolation.
@@ -113,12 +128,15 @@ impl<'a, T: Real> Ascent<'a, T> {
 
     fn step_in<const D: usize>(&mut self, fresh: bool) {
         let Self { layout, constants, zeros, .. } = *self;
-        let inputs = Inputs { layout, constants, zeros, lines: self.inputs };
         let (slab_len, per_band, field) = (layout.slab_len(), layout.slabs_per_band(), if fresh { 0 } else { D });
+        let dual_before = self.dual_before(field);
+        let (dual_before, steps_after) = (dual_before.as_deref(), self.steps_after.as_deref());
+        let inputs = Inputs { layout, constants, zeros, lines: self.inputs, dual_before, steps_after };
         with_scratch(layout.slabs.div_ceil(per_band) * slab_len, |firsts: &mut [T]| {
             for (band, u) in firsts.chunks_exact_mut(slab_len).enumerate() {
                 inputs.primal::<D>(band * per_band, (self.duals, 0), field, u);
             }
+            let after = self.grid.pass_back([&firsts[..slab_len]]);
             self.duals.par_chunks_mut(2 * D * slab_len * per_band).enumerate().for_each(|(band, duals)| {
                 with_scratch(2 * slab_len, |slabs: &mut [T]| {
                     let (first, end) = (band * per_band, layout.slabs.min((band + 1) * per_band));
@@ -128,7 +146,9 @@ impl<'a, T: Real> Ascent<'a, T> {
                         if slab + 1 < end {
                             inputs.primal::<D>(slab + 1, (duals, first), field, next);
                         } else {
-                            next.copy_from_slice(firsts.chunks_exact(slab_len).nth(band + 1).unwrap_or(u));
+                            next.copy_from_slice(
+                                firsts.chunks_exact(slab_len).nth(band + 1).or(after.as_deref()).unwrap_or(u),
+                            );
                         }
                         let duals = &mut duals[2 * D * slab_len * (slab - first)..][..2 * D * slab_len];
                         inputs.dual::<D>(slab, u, next, duals, fresh);
@@ -142,7 +162,15 @@ impl<'a, T: Real> Ascent<'a, T> {
     /// Writes the primal point of the dual field `p`.
     pub(super) fn store(&self, x: &mut [T]) {
         let Self { layout, constants, zeros, .. } = *self;
-        let inputs = Inputs { layout, constants, zeros, lines: self.inputs };
+        let dual_before = self.dual_before(0);
+        let inputs = Inputs {
+            layout,
+            constants,
+            zeros,
+            lines: self.inputs,
+            dual_before: dual_before.as_deref(),
+            steps_after: None,
+        };
         let (pixels, per_band) = (layout.lines_per_slab * layout.width, layout.slabs_per_band());
         x.par_chunks_mut(pixels * per_band).enumerate().for_each(|(band, x)| {
             with_scratch(layout.slab_len(), |u: &mut [T]| {
@@ -191,6 +219,7 @@ impl<T: Real> Inputs<'_, T> {
                 // The entry before a line is padding, which stays zero.
                 _ if axis == D - 1 => &duals[place(axis) - 1..],
                 0 if slab > 0 => &duals[place(axis) - 2 * D * stride * lines_per_slab..],
+                0 => self.dual_before.map_or(self.zeros, |before| &before[row * stride..]),
                 1 if row > 0 => &duals[place(axis) - 2 * D * stride..],
                 _ => self.zeros,
             };
@@ -208,7 +237,10 @@ impl<T: Real> Inputs<'_, T> {
             let (next_slab, next_row) = (usize::from(slab + 1 < slabs), usize::from(row + 1 < lines_per_slab));
             let ahead = |axis: usize| match axis {
                 _ if axis == D - 1 => (&u[row * stride + 1..], &self.steps(line)[1..]),
-                0 => (&next[row * stride..], self.steps(line + next_slab * lines_per_slab)),
+                0 => match self.steps_after {
+                    Some(after) if next_slab == 0 => (&next[row * stride..], &after[row * stride..]),
+                    _ => (&next[row * stride..], self.steps(line + next_slab * lines_per_slab)),
+                },
                 _ => (&u[(row + next_row) * stride..], self.steps(line + next_row)),
             };
             let mut fields = duals.chunks_exact_mut(stride);

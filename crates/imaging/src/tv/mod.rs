@@ -58,7 +58,7 @@ impl TotalVariation {
         Self { non_negative: true, ..self }
     }
 
-    fn ascent<'a, T: Real>(&self, state: &'a mut [T]) -> Ascent<'a, T> {
+    fn ascent<'a, T: Real>(&'a self, state: &'a mut [T]) -> Ascent<'a, T> {
         let weights = || self.grid.axes().map(|(.., weight)| weight);
         let constants = Constants {
             radius: T::of(self.alpha),
@@ -68,7 +68,7 @@ impl TotalVariation {
             momentum: T::ZERO,
             isotropic: self.isotropic,
         };
-        Ascent::new(Layout::new(&self.grid), constants, state)
+        Ascent::new(&self.grid, constants, state)
     }
 
     /// Calls `job` with `TV(u)` and the gradient of `u`.
@@ -99,7 +99,9 @@ impl TotalVariation {
             step.update(weighted, [u], |_, t, [u]| u / t);
             vector::dot(weighted, u)
         });
-        vector::ratio(2.0 * gap.max(0.0), length_squared).sqrt()
+        let mut sums = [gap, length_squared];
+        self.grid.sum_across(&mut sums);
+        vector::ratio(2.0 * sums[0].max(0.0), sums[1]).sqrt()
     }
 }
 
@@ -116,10 +118,8 @@ impl Function for TotalVariation {
 
 impl<T: Real> Value<T> for TotalVariation {
     fn value(&self, u: &[T]) -> f64 {
-        if self.non_negative && u.iter().any(|&u| u < T::ZERO) {
-            return f64::INFINITY;
-        }
-        self.with_gradient(u, |value, _| value)
+        let value = self.with_gradient(u, |value, _| value);
+        if self.non_negative && u.iter().any(|&u| u < T::ZERO) { f64::INFINITY } else { value }
     }
 }
 
