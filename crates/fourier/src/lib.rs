@@ -1,10 +1,16 @@
-//! FFT plans for the other crates of the workspace.
+//! FFT plans, and transforms of real arrays, for the other crates of the workspace.
 //!
 //! `rustfft` is generic and slow to compile. This crate compiles it once, for `f32` and `f64`.
 
+mod dct;
+mod lines;
+mod real;
+
 use std::sync::Arc;
 
+pub use dct::Dct;
 use linop::{Real, precompiled};
+pub use real::RealFft;
 pub use rustfft::Fft;
 use rustfft::FftPlanner;
 pub use rustfft::num_complex::Complex;
