@@ -5,7 +5,7 @@ use crate::Iteration;
 /// Each checkpoint comes this much later than the one before.
 const GROWTH: f64 = 1.2;
 /// The extrapolated distance is multiplied by this, because the decay tends to slow down.
-const MARGIN: f64 = 1.6;
+const MARGIN: f64 = 2.0;
 
 /// The distance from `earlier` to the solution, and the solution's length.
 pub(crate) fn move_from<A: Iteration + ?Sized>(earlier: &[A::Scalar], algorithm: &A) -> [f64; 2] {

@@ -2,20 +2,20 @@
 const SAME: f64 = 1e-4;
 
 /// The views of a scan, sorted around a circle of 180 or 360 degrees.
-pub(super) struct Coverage {
+pub(crate) struct Coverage {
     /// The angle of the first view after the widest gap.
-    pub(super) start: f64,
+    pub(crate) start: f64,
     /// Each distinct angle, counted from `start`, with the views that have it.
-    pub(super) stops: Vec<(f64, Vec<usize>)>,
+    pub(crate) stops: Vec<(f64, Vec<usize>)>,
     period: f64,
     /// The gap from the last stop to the first, or a usual gap if the scan is not closed.
-    pub(super) last_gap: f64,
+    pub(crate) last_gap: f64,
     /// Whether the views go all the way round.
-    pub(super) closed: bool,
+    pub(crate) closed: bool,
 }
 
 impl Coverage {
-    pub(super) fn new(angles: &[f64], period: f64) -> Self {
+    pub(crate) fn new(angles: &[f64], period: f64) -> Self {
         let mut sorted: Vec<_> = angles.iter().map(|angle| (angle + SAME).rem_euclid(period) - SAME).zip(0..).collect();
         sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut stops: Vec<(f64, Vec<usize>)> = sorted
@@ -37,12 +37,12 @@ impl Coverage {
     }
 
     /// The angle from the first stop to the last.
-    pub(super) fn span(&self) -> f64 {
+    pub(crate) fn span(&self) -> f64 {
         self.stops.last().map_or(0.0, |stop| stop.0)
     }
 
     /// Each view's share of the circle in degrees: half of the gap on each side, split among repeats.
-    pub(super) fn shares(&self) -> Vec<f64> {
+    pub(crate) fn shares(&self) -> Vec<f64> {
         let mut shares = vec![0.0; self.stops.iter().map(|stop| stop.1.len()).sum()];
         for (k, (angle, views)) in self.stops.iter().enumerate() {
             let before = if k == 0 { self.last_gap } else { angle - self.stops[k - 1].0 };
@@ -53,7 +53,7 @@ impl Coverage {
     }
 
     /// The stops on each side of an angle counted from `start`, and how far it is from the first to the second.
-    pub(super) fn around(&self, angle: f64) -> ([usize; 2], f64) {
+    pub(crate) fn around(&self, angle: f64) -> ([usize; 2], f64) {
         let (count, last) = (self.stops.len(), self.stops.len() - 1);
         // Most scans are even, so this guess is nearly always right.
         let guess = ((angle / self.span() * last as f64) as usize).min(last);

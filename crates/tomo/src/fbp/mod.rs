@@ -1,13 +1,12 @@
-mod coverage;
 mod filter;
 mod rebin;
 
 use linop::{Real, with_scratch};
 
-use self::coverage::Coverage;
 pub use self::filter::Filter;
 use self::filter::Ramp;
 use self::rebin::Rebinning;
+use crate::coverage::Coverage;
 use crate::projector::Parallel;
 use crate::{Error, Geometry};
 

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use linop::{Real, vector, with_scratch};
 use rayon::prelude::*;
 
-use super::coverage::Coverage;
+use crate::coverage::Coverage;
 use crate::interpolate::cubic_at;
 use crate::{Geometry, even_angles};
 
