@@ -1,0 +1,59 @@
+//! One file for each subcommand.
+
+mod backproject;
+mod convert;
+mod ct;
+mod demo;
+mod fbp;
+mod iterative;
+mod pet;
+mod project;
+
+use anyhow::{Result, ensure};
+use clap::Subcommand;
+
+use crate::job::{Job, OutputArgs};
+
+#[derive(Subcommand)]
+pub enum Command {
+    Pet(pet::Pet),
+    Ct(ct::Ct),
+    Fbp(fbp::Fbp),
+    Project(project::Project),
+    Backproject(backproject::Backproject),
+    Convert(convert::Convert),
+    Demo(demo::Demo),
+}
+
+trait Run {
+    fn output(&self) -> OutputArgs;
+
+    fn run(&self, job: &Job) -> Result<()>;
+}
+
+impl Command {
+    fn inner(&self) -> &dyn Run {
+        match self {
+            Self::Pet(command) => command,
+            Self::Ct(command) => command,
+            Self::Fbp(command) => command,
+            Self::Project(command) => command,
+            Self::Backproject(command) => command,
+            Self::Convert(command) => command,
+            Self::Demo(command) => command,
+        }
+    }
+
+    pub fn output(&self) -> OutputArgs {
+        self.inner().output()
+    }
+
+    pub fn run(&self, job: &Job) -> Result<()> {
+        let shares_work = matches!(self, Self::Pet(_) | Self::Ct(_) | Self::Fbp(_));
+        ensure!(
+            shares_work || !job.cluster.is_shared(),
+            "only pet, ct and fbp share work among processes; run this without mpirun"
+        );
+        self.inner().run(job)
+    }
+}
