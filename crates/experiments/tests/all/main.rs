@@ -1,0 +1,3 @@
+//! The tests of the studies and of what they share.
+
+mod output;

@@ -1,0 +1,22 @@
+//! `cargo xtask`: one subcommand for each study.
+
+mod study;
+
+use anyhow::Result;
+use clap::Parser;
+
+use study::StudyArgs;
+
+/// Runs the studies of the survey
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// The PET study: Tables 1 to 3 and the figures
+    BenchPet(StudyArgs),
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::BenchPet(arguments) => arguments.run("pet", experiments::pet::study),
+    }
+}
