@@ -67,3 +67,49 @@ fn the_harmonic_sums_fool_the_relative_change_but_not_the_default_rule() {
     assert_eq!(series(1.0).run(&Stop::after(100_000).relative_change(1e-4)).status, Status::Converged);
     assert_eq!(series(1.0).run(&Stop::default()).status, Status::IterationLimit);
 }
+
+/// Approaches 1 with the given error, and reports an infinite residual at step `change`.
+struct Scripted {
+    error: fn(f64) -> f64,
+    change: f64,
+    steps: f64,
+    x: [f64; 1],
+}
+
+impl Iteration for Scripted {
+    type Scalar = f64;
+
+    fn step(&mut self) -> f64 {
+        self.steps += 1.0;
+        self.x = [1.0 - (self.error)(self.steps)];
+        if self.steps == self.change { f64::INFINITY } else { 1.0 }
+    }
+
+    fn solution(&self) -> &[f64] {
+        &self.x
+    }
+}
+
+#[test]
+fn the_distance_rule_stops_within_its_tolerance_and_not_far_past_it() {
+    let errors: [fn(f64) -> f64; 5] = [
+        |r| 0.5 / r.sqrt(),
+        |r| 0.5 / r,
+        |r| 0.5 / (r * r),
+        |r| 0.999f64.powf(r),
+        |r| 0.3 * 0.5f64.powf(r) + 0.3 * 0.97f64.powf(r),
+    ];
+    for error in errors {
+        let mut run = Scripted { error, change: 0.0, steps: 0.0, x: [0.0] };
+        assert_eq!(run.run(&Stop::after(1_000_000).distance(0.005)).status, Status::Converged);
+        assert!(error(run.steps) <= 0.005 && error(run.steps / 6.0) > 0.005, "after {} steps", run.steps);
+    }
+}
+
+#[test]
+fn a_change_to_a_slower_method_is_not_taken_for_convergence() {
+    let error = |r: f64| if r < 6.0 { 1.0 - 0.1 * r } else { 0.5 * 0.9999f64.powf(r - 5.0) };
+    let ending =
+        |change| Scripted { error, change, steps: 0.0, x: [0.0] }.run(&Stop::after(100).distance(0.005)).status;
+    assert_eq!([ending(0.0), ending(6.0)], [Status::Converged, Status::IterationLimit]);
+}

@@ -5,8 +5,8 @@ use splitting::prox_core::{BoxSet, L1Norm, LeastSquares, WeightedSquares, Zero};
 use splitting::subproblem::*;
 use splitting::*;
 
-use crate::conic::Model;
 use crate::fixtures::*;
+use conic::Model;
 
 /// The gradient methods on the lasso.
 pub fn gradient_solvers<'a, G: Smooth<f64> + Value<f64>>(g: &'a G, h: &'a L1Norm) -> Vec<Named<'a>> {

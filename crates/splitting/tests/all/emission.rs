@@ -5,9 +5,9 @@ use splitting::prox_core::{KullbackLeibler, L21Norm, NonNegative, SeparableSum};
 use splitting::subproblem::{NormalEquations, Subproblem};
 use splitting::*;
 
-use crate::conic::Model;
 use crate::fixtures::*;
 use crate::images::{Gradient, noisy, phantom};
+use conic::Model;
 
 /// `KL(counts, K x)`.
 pub struct Likelihood<A>(pub A, pub Vec<f64>);

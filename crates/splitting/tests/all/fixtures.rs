@@ -7,8 +7,8 @@ use splitting::prox_core::{Coupling, L1Norm, L21Norm, LeastSquares, WeightedSqua
 use splitting::subproblem::{Diagonalised, Transform};
 use splitting::*;
 
-use crate::conic::Model;
 use crate::images::{Gradient, noisy, phantom};
+use conic::Model;
 
 pub type Operator<'a> = &'a dyn LinearOperator<f64>;
 pub type Exact<'a> = &'a dyn Prox<f64>;

@@ -3,7 +3,6 @@
 mod agreement;
 mod balancing;
 mod bregman;
-mod conic;
 mod costs;
 mod emission;
 mod equivalences;
@@ -12,4 +11,5 @@ mod images;
 mod pitfalls;
 mod rates;
 mod refusals;
+mod stochastic;
 mod variants;

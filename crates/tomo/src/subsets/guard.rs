@@ -6,7 +6,7 @@ use crate::Error;
 use crate::solver::Algorithm;
 
 /// Builds the algorithm of a stage from a start.
-type Stages<T> = Box<dyn Fn(usize, Vec<T>) -> Result<Algorithm<T>, Error> + Send>;
+pub(super) type Stages<T> = Box<dyn Fn(usize, Vec<T>) -> Result<Algorithm<T>, Error> + Send>;
 
 /// Runs ever safer algorithms, each until it is in trouble, and the last for good.
 ///
@@ -97,5 +97,39 @@ impl<A: Iteration> Iteration for Strided<A> {
 
     fn solution(&self) -> &[A::Scalar] {
         self.0.solution()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use splitting::{Status, Stop};
+
+    use super::*;
+
+    /// `x <- 1 + factor (x - 1)`.
+    struct Linear(f64, Vec<f64>);
+
+    impl Iteration for Linear {
+        type Scalar = f64;
+
+        fn step(&mut self) -> f64 {
+            self.1[0] = 1.0 + self.0 * (self.1[0] - 1.0);
+            self.1[0].abs()
+        }
+
+        fn solution(&self) -> &[f64] {
+            &self.1
+        }
+    }
+
+    #[test]
+    fn divergence_cycles_and_failures_all_lead_to_the_safe_stage() {
+        for factors in [[-1.5, -1.0, 0.5], [f64::NAN, 3.0, 0.5], [0.5, f64::NAN, f64::NAN]] {
+            let stages =
+                Box::new(move |stage: usize, start| Ok(Box::new(Linear(factors[stage], start)) as Algorithm<f64>));
+            let mut guarded = Guarded::new(stages, 3, vec![2.0], Grid::new(&[1]).unwrap()).unwrap();
+            assert_eq!(guarded.run(&Stop::after(200).distance(1e-6)).status, Status::Converged, "{factors:?}");
+            assert!((guarded.solution()[0] - 1.0).abs() < 1e-6);
+        }
     }
 }

@@ -9,7 +9,7 @@ use linop::{LinearOperator, Real, Stack, vector};
 use prox_core::{BoxSet, L21Norm, Prox, SeparableSum};
 use splitting::{Pdhg, PdhgOptions};
 
-use self::guard::Guarded;
+use self::guard::{Guarded, Stages};
 use self::saga::Plan;
 use crate::solver::Algorithm;
 use crate::system::Metered;
@@ -52,19 +52,22 @@ impl<T: Real> Problem<T> {
     }
 
     /// The guarded solver from `start`.
-    pub(crate) fn solver(mut self, start: Vec<T>) -> Result<Algorithm<T>, Error> {
+    pub(crate) fn solver(self, start: Vec<T>) -> Result<Algorithm<T>, Error> {
+        let grid = self.system.grid().clone();
+        Ok(Box::new(Guarded::new(self.stages(), 3, start, grid)?))
+    }
+
+    fn stages(mut self) -> Stages<T> {
         let mean = self.system.grid().mean(&self.sensitivity);
         // Pixels that few rays see, or none, still need a finite step for TV to fill them.
         let least = T::of(if mean > 0.0 { 0.1 * mean } else { 1.0 });
         vector::update(&mut self.sensitivity, [], move |sensitivity, []| sensitivity.at_least(least));
         let bold = Plan::for_problem(&self, vector::ratio(self.alpha, mean));
-        let grid = self.system.grid().clone();
-        let stages = move |stage: usize, start: Vec<T>| match stage {
+        Box::new(move |stage, start| match stage {
             0 => bold.solver(&self, start),
             1 => bold.cautious().solver(&self, start),
             _ => self.pdhg(start),
-        };
-        Ok(Box::new(Guarded::new(Box::new(stages), 3, start, grid)?))
+        })
     }
 
     /// PDHG on `(K, grad)` with fixed diagonal steps: slower, but it needs no inner iteration and provably converges.
@@ -102,4 +105,36 @@ impl<T: Real> Problem<T> {
 fn ray_step<T: Real>(weight: T, size: T) -> T {
     let step = weight / size;
     if (step > T::ZERO) & (step < T::INFINITY) { step } else { T::ONE }
+}
+
+#[cfg(test)]
+#[test]
+fn every_stage_reaches_the_minimiser_by_itself() {
+    use splitting::{Iteration, Status, Stop};
+
+    let geometry = crate::Geometry::new(crate::even_angles(10, 0.0, 180.0), 9).with_bin_size(0.25).with_image(8, 8);
+    let (system, counts) =
+        (System::new(&geometry).unwrap(), crate::Phantom::emission().events(&geometry, 150, 1).unwrap());
+    let (operator, weights, alpha) = (system.metered(), vec![1.0; system.rays()], 0.3);
+    let model = conic::Model::new(64).poisson(&operator, &counts).group_norms(alpha, &Gradient::new(system.grid()), 2);
+    let (lengths, sensitivity) = (operator.abs_row_sums().unwrap(), operator.abs_column_sums().unwrap());
+    let data_term: DataTerm<f64> =
+        Box::new(move |rays| Ok(Box::new(prox_core::KullbackLeibler::new(crate::system::gather(&counts, rays))?)));
+    let problem = Problem {
+        system,
+        operator,
+        data_term,
+        alpha,
+        non_negative: true,
+        poisson: true,
+        lengths,
+        weights,
+        sensitivity,
+    };
+    let (stages, minimiser) = (problem.stages(), model.minimiser());
+    for stage in 0..3 {
+        let mut algorithm = stages(stage, vec![1.0; 64]).unwrap();
+        assert_eq!(algorithm.run(&Stop::after(5000).distance(1e-4)).status, Status::Converged);
+        assert!(vector::relative_distance(algorithm.solution(), &minimiser) < 2e-4, "stage {stage}");
+    }
 }

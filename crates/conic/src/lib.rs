@@ -3,8 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::SupportedConeT::{self, ExponentialConeT, NonnegativeConeT, SecondOrderConeT, ZeroConeT};
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
-use splitting::LinearOperator;
-use splitting::linop::{DenseMatrix, Identity};
+use linop::{DenseMatrix, Identity, LinearOperator};
 
 /// `<coefficients, variables> + constant`; missing coefficients are zero.
 type Affine = (Vec<f64>, f64);
@@ -26,6 +25,7 @@ fn rows_of(operator: &dyn LinearOperator<f64>, data: &[f64]) -> Vec<Affine> {
 }
 
 impl Model {
+    /// An empty sum in `len` unknowns.
     pub fn new(len: usize) -> Self {
         Self { len, cost: vec![0.0; len], curvature: vec![0.0; len], rows: Vec::new(), cones: Vec::new() }
     }
@@ -64,12 +64,30 @@ impl Model {
     }
 
     /// Adds `sum (A x) - counts ln(A x)`, and `x >= 0`.
-    pub fn poisson(mut self, operator: &dyn LinearOperator<f64>, counts: &[f64]) -> Self {
-        for (mean, count) in rows_of(operator, &[]).into_iter().zip(counts) {
+    pub fn poisson(self, operator: &dyn LinearOperator<f64>, counts: &[f64]) -> Self {
+        self.poisson_with_background(operator, counts, &[])
+    }
+
+    /// The same with the mean `A x + background`.
+    pub fn poisson_with_background(
+        mut self,
+        operator: &dyn LinearOperator<f64>,
+        counts: &[f64],
+        background: &[f64],
+    ) -> Self {
+        let negated: Vec<f64> = background.iter().map(|b| -b).collect();
+        for (mean, count) in rows_of(operator, &negated).into_iter().zip(counts) {
             self.cost.iter_mut().zip(&mean.0).for_each(|(cost, entry)| *cost += entry);
-            let logarithm = self.variable(-count, 0.0);
-            self.constrain(ExponentialConeT(), vec![logarithm, (Vec::new(), 1.0), mean]);
+            if *count > 0.0 {
+                let logarithm = self.variable(-count, 0.0);
+                self.constrain(ExponentialConeT(), vec![logarithm, (Vec::new(), 1.0), mean]);
+            }
         }
+        self.non_negative()
+    }
+
+    /// Requires `x >= 0`.
+    pub fn non_negative(mut self) -> Self {
         self.constrain(NonnegativeConeT(self.len), rows_of(&Identity::new(self.len), &[]));
         self
     }
@@ -80,6 +98,7 @@ impl Model {
         self
     }
 
+    /// Solves the problem, and panics if Clarabel cannot.
     pub fn minimiser(self) -> Vec<f64> {
         let columns = 0..self.cost.len();
         let diagonal = |i| columns.clone().map(|j| if i == j { self.curvature[i] } else { 0.0 }).collect();
