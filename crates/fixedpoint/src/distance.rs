@@ -15,6 +15,10 @@ pub(crate) fn move_from<A: Iteration + ?Sized>(earlier: &[A::Scalar], algorithm:
     squares.map(f64::sqrt)
 }
 
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// The stretch of a run between two checkpoints, in the logarithm of the iteration count.
 #[derive(Clone, Copy, Default)]
 struct Stretch {
@@ -28,7 +32,9 @@ impl Stretch {
     fn remaining(self, earlier: Self) -> f64 {
         let speed = |stretch: Self| stretch.moved / (stretch.to - stretch.from);
         let power = (speed(earlier) / speed(self)).ln() / ((self.to - earlier.from) / 2.0);
-        if power > 0.0 { self.moved / (power * (self.to - self.from)).exp_m1() } else { f64::INFINITY }
+        // Early on, a fast decay is the start's error dying out, and says nothing of what lies beneath.
+        let power = power.min(self.to.exp() / 3.5);
+        if speed(earlier) > speed(self) { self.moved / (power * (self.to - self.from)).exp_m1() } else { f64::INFINITY }
     }
 }
 
@@ -36,6 +42,8 @@ impl Stretch {
 pub(crate) struct DistanceEstimate<T> {
     iterations: usize,
     next_checkpoint: usize,
+    /// The iterations from the last checkpoint to the next.
+    gap: usize,
     /// The solution at the last two checkpoints, and the stretch over two checkpoints that ended there. Older first.
     snapshots: [(Vec<T>, Stretch); 2],
     latest: f64,
@@ -44,7 +52,7 @@ pub(crate) struct DistanceEstimate<T> {
 impl<T: Real> DistanceEstimate<T> {
     pub(crate) fn new(start: &[T]) -> Self {
         let snapshots = [(); 2].map(|()| (start.to_vec(), Stretch::default()));
-        Self { iterations: 0, next_checkpoint: 1, snapshots, latest: f64::INFINITY }
+        Self { iterations: 0, next_checkpoint: 1, gap: 1, snapshots, latest: f64::INFINITY }
     }
 
     /// The estimate after one more step; infinite until the moves shrink.
@@ -56,7 +64,11 @@ impl<T: Real> DistanceEstimate<T> {
         if self.iterations < self.next_checkpoint {
             return self.latest;
         }
-        self.next_checkpoint = (self.iterations + 1).max((self.iterations as f64 * GROWTH).round() as usize);
+        // No cycle fits into two gaps that have no common divisor, so none can pass for standing still.
+        let wanted = ((self.iterations as f64 * (GROWTH - 1.0)).round() as usize).max(1);
+        self.gap = (wanted..).find(|&gap| gcd(gap, self.gap) == 1).unwrap_or(1);
+        self.next_checkpoint += self.gap;
+        let [moved_lately, _] = move_from(&self.snapshots[1].0, algorithm);
         let (snapshot, earlier) = &mut self.snapshots[0];
         let [moved, length] = move_from(snapshot, algorithm);
         let stretch = Stretch { from: earlier.to, to: (self.iterations as f64).ln(), moved };
@@ -65,7 +77,7 @@ impl<T: Real> DistanceEstimate<T> {
             let only_rounding = moved <= 8.0 * T::EPSILON.as_f64() * length;
             // A fast mode that has just died can hide a slow one: never promise less than the last move.
             let remaining = if only_rounding { moved } else { moved.max(MARGIN * stretch.remaining(*earlier)) };
-            self.latest = vector::ratio(remaining, length);
+            self.latest = vector::ratio(remaining.max(moved_lately), length);
         }
         snapshot.copy_from_slice(algorithm.solution());
         *earlier = stretch;

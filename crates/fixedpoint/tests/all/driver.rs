@@ -113,3 +113,12 @@ fn a_change_to_a_slower_method_is_not_taken_for_convergence() {
         |change| Scripted { error, change, steps: 0.0, x: [0.0] }.run(&Stop::after(100).distance(0.005)).status;
     assert_eq!([ending(0.0), ending(6.0)], [Status::Converged, Status::IterationLimit]);
 }
+
+#[test]
+fn a_cycle_is_not_taken_for_convergence() {
+    let cycles: [fn(f64) -> f64; 3] = [|r| r % 2.0, |r| r % 3.0, |r| r % 10.0];
+    for error in cycles {
+        let outcome = Scripted { error, change: 0.0, steps: 0.0, x: [0.0] }.run(&Stop::after(100_000).distance(0.005));
+        assert_eq!(outcome.status, Status::IterationLimit);
+    }
+}
