@@ -44,23 +44,44 @@ fn dispersion<T: Real>(values: &[T], bins: usize, variance: impl Fn(usize) -> f6
 fn backprojected_noise<T: Real>(system: &System<T>, amplitudes: impl Iterator<Item = T>) -> Result<f64, Error> {
     let mut random = fastrand::Rng::with_seed(0);
     let noise: Vec<T> = amplitudes.map(|amplitude| if random.bool() { amplitude } else { -amplitude }).collect();
-    let image = system.operator().try_adjoint(&noise)?;
+    let image = system.metered().try_adjoint(&noise)?;
     Ok(vector::norm(&image) / (image.len() as f64).sqrt())
+}
+
+/// Alpha from the noise alone.
+#[derive(Default)]
+pub(crate) struct Guess {
+    pub(crate) alpha: f64,
+    /// The variance of the noise over what the model expects.
+    pub(crate) dispersion: f64,
+    pub(crate) roughness: f64,
+}
+
+/// The noise of a filtered backprojection relative to the image, from that of a typical ray relative to its value.
+fn roughness<T: Real>(system: &System<T>, noise: f64) -> f64 {
+    let side = system.grid().shape().last().map_or(1.0, |&side| side as f64);
+    let slices = system.grid().pixels() as f64 / (side * side);
+    noise * side / (system.rays() as f64 / slices / side).max(1.0).sqrt()
+}
+
+fn guess<T: Real>(system: &System<T>, dispersion: f64, pull: f64, noise: f64) -> Guess {
+    if pull == 0.0 {
+        return Guess::default();
+    }
+    Guess { alpha: rule(system, pull, noise), dispersion, roughness: roughness(system, noise) }
 }
 
 /// `pull` is the standard deviation of the data term's gradient at a pixel, and `noise` that of a typical ray
 /// over its value.
 fn rule<T: Real>(system: &System<T>, pull: f64, noise: f64) -> f64 {
-    let side = system.grid().shape().last().map_or(1.0, |&side| side as f64);
-    let slices = system.grid().pixels() as f64 / (side * side);
-    let views = (system.rays() as f64 / slices / side).max(1.0);
-    // The noise of a filtered backprojection relative to the image.
-    let roughness = noise * side / views.sqrt();
     // Noisier data resolve only larger regions, and the pull on a region grows faster than its perimeter.
-    1.5 * pull * roughness.powf(0.13)
+    1.5 * pull * roughness(system, noise).powf(0.13)
 }
 
-pub(crate) fn for_counts<T: Real>(system: &System<T>, [counts, factors, background]: [&[T]; 3]) -> Result<f64, Error> {
+pub(crate) fn for_counts<T: Real>(
+    system: &System<T>,
+    [counts, factors, background]: [&[T]; 3],
+) -> Result<Guess, Error> {
     let live = |ray: usize| factors[ray] > T::ZERO;
     let phi = dispersion(counts, system.bins(), |ray| if live(ray) { counts[ray].as_f64() } else { f64::NAN });
     // The means of rays through the activity. A neighbour's counts weigh each ray, since its own would bias the mean.
@@ -75,15 +96,15 @@ pub(crate) fn for_counts<T: Real>(system: &System<T>, [counts, factors, backgrou
     let mean = through_activity(counts).max(overall);
     let signal = (mean - through_activity(background)).max(0.05 * mean);
     let pull = vector::ratio(phi, mean).sqrt() * backprojected_noise(system, factors.iter().copied())?;
-    Ok(rule(system, pull, vector::ratio((phi * mean).sqrt(), signal)))
+    Ok(guess(system, phi, pull, vector::ratio((phi * mean).sqrt(), signal)))
 }
 
-pub(crate) fn for_line_integrals<T: Real>(system: &System<T>, sinogram: &[T], weights: &[T]) -> Result<f64, Error> {
+pub(crate) fn for_line_integrals<T: Real>(system: &System<T>, sinogram: &[T], weights: &[T]) -> Result<Guess, Error> {
     let phi = dispersion(sinogram, system.bins(), |ray| 1.0 / weights[ray].as_f64());
     // The means of rays through the object.
     let mass = vector::sum([sinogram], |[p]| p.abs().as_f64());
     let [weight, signal] = [weights, sinogram]
         .map(|values| vector::ratio(vector::sum([sinogram, values], |[p, v]| (p.as_f64() * v.as_f64()).abs()), mass));
     let pull = (phi * weight).sqrt() * backprojected_noise(system, weights.iter().map(|&w| T::from(w > T::ZERO)))?;
-    Ok(if pull > 0.0 { rule(system, pull, (phi / weight).sqrt() / signal) } else { 0.0 })
+    Ok(guess(system, phi, pull, (phi / weight).sqrt() / signal))
 }

@@ -4,7 +4,7 @@ use prox_core::{Value, WeightedSquares};
 
 use crate::subsets::Problem;
 use crate::system::{Metered, gather};
-use crate::{Error, Fbp, Filter, Solver, System, alpha};
+use crate::{Error, Fbp, Filter, Solver, System, alpha, validation};
 
 /// Transmission tomography: minimise `sum(w (K u - p)^2) / 2 + alpha TV(u)` over `u >= 0`.
 #[derive(Clone)]
@@ -97,8 +97,17 @@ impl<T: Real> Ct<T> {
         Ok(Solver::new(algorithm, unit, grid, meter, Box::new(objective)))
     }
 
-    /// A weight for TV from the noise in the sinogram, by the rule in the [crate's docs](crate#choosing-alpha).
+    /// A weight for TV from the data, by the rule in the [crate's docs](crate#choosing-alpha).
     pub fn suggest_alpha(&self) -> Result<f64, Error> {
-        alpha::for_line_integrals(&self.system, &self.sinogram, &self.weights)
+        let guess = alpha::for_line_integrals(&self.system, &self.sinogram, &self.weights)?;
+        validation::refine(&self.system, guess, |alpha, kept| {
+            let mut part = self.clone();
+            vector::update(&mut part.weights, [kept], |weight, [kept]| weight * kept);
+            let mut residuals = part.solver(alpha)?.trial_projection()?;
+            vector::update(&mut residuals, [&self.sinogram, &self.weights], |fit, [p, weight]| {
+                weight.sqrt() * (fit - p)
+            });
+            Ok(residuals)
+        })
     }
 }

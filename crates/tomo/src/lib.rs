@@ -15,6 +15,7 @@ pub mod raw;
 mod solver;
 mod subsets;
 mod system;
+mod validation;
 
 pub use ct::Ct;
 pub use error::Error;

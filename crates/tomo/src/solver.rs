@@ -1,6 +1,6 @@
 use imaging::Grid;
-use linop::{Real, vector};
-use splitting::Iteration;
+use linop::{LinearOperator, Real, vector};
+use splitting::{Iteration, Stop};
 
 use crate::system::Metered;
 
@@ -36,6 +36,13 @@ impl<T: Real> Solver<T> {
     fn fetch_image(&mut self) {
         let (unit, image) = (T::of(self.unit), &self.algorithm.solution()[..self.image.len()]);
         vector::update(&mut self.image, [image], move |_, [u]| unit * u);
+    }
+
+    /// `K u` for the image of a short run.
+    pub(crate) fn trial_projection(mut self) -> Result<Vec<T>, crate::Error> {
+        // Coming close is enough to compare weights by.
+        let _ = self.run(&Stop::after(12).distance(0.01));
+        Ok(self.meter.try_apply(&self.image)?)
     }
 
     /// Every use of the projector so far, set-up included, in pairs of a forward and a backward pass over all views.

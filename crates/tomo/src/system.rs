@@ -25,6 +25,8 @@ pub struct System<T> {
     grid: Grid,
     /// How many images of the source lie in the grid.
     slices: usize,
+    /// The rays that the models have traced.
+    traced: Arc<AtomicU64>,
 }
 
 impl<T: Real> System<T> {
@@ -53,7 +55,7 @@ impl<T: Real> System<T> {
     }
 
     fn of(source: Source<T>, image_shape: &[usize]) -> Result<Self, Error> {
-        let system = Self { source, grid: Grid::new(image_shape)?, slices: 1 };
+        let system = Self { source, grid: Grid::new(image_shape)?, slices: 1, traced: Arc::default() };
         linop::Error::check_len("the system's input", system.grid.pixels(), system.slice().input_len())?;
         Error::check_size("the number of rays", system.rays(), usize::MAX)?;
         Ok(system)
@@ -64,7 +66,7 @@ impl<T: Real> System<T> {
     pub fn on_volume(&self, volume: Grid) -> Result<Self, Error> {
         match (volume.shape(), self.grid.shape()) {
             (&[slices, ref image @ ..], own @ [_, _]) if image == own => {
-                Ok(Self { source: self.source.clone(), slices, grid: volume })
+                Ok(Self { slices, grid: volume, ..self.clone() })
             }
             _ => Err(Error::Unsupported("the volume must be a stack of the system's two-dimensional images")),
         }
@@ -78,6 +80,11 @@ impl<T: Real> System<T> {
     /// The length of the data.
     pub fn rays(&self) -> usize {
         self.slices * self.slice().output_len()
+    }
+
+    /// The work of all models and solvers on this system and its clones, in pairs of a forward and a backward pass.
+    pub fn projections(&self) -> f64 {
+        self.traced.load(Relaxed) as f64 / (2 * self.rays()) as f64
     }
 
     /// `K` as an operator.
@@ -119,7 +126,11 @@ impl<T: Real> System<T> {
 
     /// `K`, with a meter of its own that starts at zero.
     pub(crate) fn metered(&self) -> Metered<T> {
-        Metered { operator: Kronecker::new(self.slices, self.slice()), traced: Arc::default(), rays: self.rays() }
+        Metered {
+            operator: Kronecker::new(self.slices, self.slice()),
+            traced: [Arc::default(), self.traced.clone()],
+            rays: self.rays(),
+        }
     }
 
     /// `count` subsets, which run on the meter of `whole`.
@@ -154,7 +165,8 @@ fn select_rows<T: Real>(matrix: &CsMat<T>, rows: &[usize]) -> CsMat<T> {
 #[derive(Clone)]
 pub(crate) struct Metered<T> {
     operator: Kronecker<Shared<T>>,
-    traced: Arc<AtomicU64>,
+    /// The count of this meter, and that of the system.
+    traced: [Arc<AtomicU64>; 2],
     /// The rays of the whole system.
     rays: usize,
 }
@@ -162,12 +174,18 @@ pub(crate) struct Metered<T> {
 impl<T: Real> Metered<T> {
     /// The work so far, in pairs of a forward and a backward pass over all rays.
     pub(crate) fn pairs(&self) -> f64 {
-        self.traced.load(Relaxed) as f64 / (2 * self.rays) as f64
+        self.traced[0].load(Relaxed) as f64 / (2 * self.rays) as f64
     }
 
     /// Counts one pass over this operator's rays.
     pub(crate) fn count_pass(&self) {
-        self.traced.fetch_add(self.output_len() as u64, Relaxed);
+        self.count_earlier_pass();
+        self.traced[1].fetch_add(self.output_len() as u64, Relaxed);
+    }
+
+    /// Counts a pass that the system has counted already.
+    pub(crate) fn count_earlier_pass(&self) {
+        self.traced[0].fetch_add(self.output_len() as u64, Relaxed);
     }
 }
 

@@ -46,7 +46,10 @@ impl Run for Convert {
         ensure_memory(Bytes::of_values(4.0 * frame), "one frame of the file is too large")?;
         // Single precision halves the file, but only values that it holds exactly may go there.
         let mut single = job.destination()?.begin::<f32>(source.shape(), source.spacing())?;
+        let not_finite = |values: &[f64]| values.iter().filter(|value| !value.is_finite()).count();
+        let mut flawed = 0;
         let fits = each_piece(&source, |values: &[f64]| {
+            flawed += not_finite(values);
             let narrow: Vec<f32> = values.iter().map(|&value| value as f32).collect();
             single.append(&narrow)?;
             Ok(values.iter().zip(narrow).all(|(&value, narrow)| value == f64::from(narrow) || value.is_nan()))
@@ -56,8 +59,15 @@ impl Run for Convert {
         } else {
             drop(single);
             let mut double = job.destination()?.begin::<f64>(source.shape(), source.spacing())?;
-            each_piece(&source, |values| Ok(double.append(values).map(|()| true)?))?;
+            flawed = 0;
+            each_piece(&source, |values| {
+                flawed += not_finite(values);
+                Ok(double.append(values).map(|()| true)?)
+            })?;
             double.finish()?;
+        }
+        if flawed > 0 {
+            job.console.warn(format_args!("{}: {flawed} values are NaN or infinite, and stay so", self.file.display()));
         }
         job.report(&Summary::default())
     }

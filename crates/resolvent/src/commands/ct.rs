@@ -69,7 +69,7 @@ impl Run for Ct {
         let footprint = Footprint { inputs: transmission.inputs() + 1, images: 28, sinograms: 18 };
         let mut stack = Stack::open(job, scan, &read, footprint, (&self.stack, &self.coupling))?;
         let system = stack.scan.system()?;
-        let alpha = stack.alpha(self.alpha, 0.5, |rays| Ok(self.model(&system, rays)?.suggest_alpha()?))?;
+        let alpha = stack.alpha(self.alpha, &system, |rays| Ok(self.model(&system, rays)?.suggest_alpha()?))?;
         stack.run(
             &|rays, volume, console| {
                 let ignored = rays.ignored;

@@ -80,7 +80,7 @@ impl Run for Pet {
             (&self.stack, &self.coupling),
         )?;
         let system = stack.scan.system()?;
-        let alpha = stack.alpha(self.alpha, 1.0, |rays| Ok(model(&system, rays)?.suggest_alpha()?))?;
+        let alpha = stack.alpha(self.alpha, &system, |rays| Ok(model(&system, rays)?.suggest_alpha()?))?;
         stack.run(
             &|rays, volume, console| {
                 let model = model(&on_volume(&system, volume)?, rays)?;

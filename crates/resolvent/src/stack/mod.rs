@@ -11,6 +11,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use imaging::Grid;
+use tomo::System;
 
 use self::budget::Budget;
 pub use self::budget::Footprint;
@@ -20,7 +21,7 @@ use crate::job::{Allowed, Bytes, Console, Job, Summary, check_values};
 use crate::scan::{Rays, Scan};
 
 /// The slices from which alpha and the center are found.
-const SAMPLES: usize = 5;
+const SAMPLES: usize = 3;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Stacks")]
@@ -153,8 +154,13 @@ impl<'a> Stack<'a> {
         Ok(value)
     }
 
-    /// The given alpha, or else the median of what `suggest` says of the sample slices, at a cost of `pairs` each.
-    pub fn alpha(&mut self, given: Option<f64>, pairs: f64, suggest: impl Fn(Rays) -> Result<f64>) -> Result<f64> {
+    /// The given alpha, or else the median of what `suggest` says of the sample slices.
+    pub fn alpha(
+        &mut self,
+        given: Option<f64>,
+        system: &System<f32>,
+        suggest: impl Fn(Rays) -> Result<f64>,
+    ) -> Result<f64> {
         let find = |stack: &Self| {
             let mut suggestions = stack.samples().map(|rays| suggest(rays?)).collect::<Result<Vec<_>>>()?;
             suggestions.retain(|&alpha| alpha > 0.0);
@@ -164,10 +170,8 @@ impl<'a> Stack<'a> {
         };
         let alpha = given.map_or_else(|| self.choose("alpha", find), Ok)?;
         if given.is_none() {
-            self.job
-                .console
-                .note(format_args!("alpha: {alpha} (chosen from the noise in the data; a larger --alpha is smoother)"));
-            self.spent = pairs * self.scan.slices().min(SAMPLES) as f64;
+            self.job.console.note(format_args!("alpha: {alpha} (chosen from the data; a larger --alpha is smoother)"));
+            self.spent = system.projections();
         }
         self.alpha = Some(alpha);
         Ok(alpha)

@@ -38,7 +38,7 @@ impl Filter {
 }
 
 /// The ramp filter of rows of unit bins, evaluated on a wider row.
-pub(super) struct Ramp<T> {
+pub(crate) struct Ramp<T> {
     bins: usize,
     /// The bins added on the left, and the width with those on the right.
     margin: usize,
@@ -49,7 +49,7 @@ pub(super) struct Ramp<T> {
 
 impl<T: Real> Ramp<T> {
     /// The output is also averaged over a pixel of this many bins, if that is more than one.
-    pub(super) fn new(filter: Filter, pixel: f64, bins: usize, [left, right]: [usize; 2]) -> Self {
+    pub(crate) fn new(filter: Filter, pixel: f64, bins: usize, [left, right]: [usize; 2]) -> Self {
         // Twice the longest distance from an input to an output: then nothing wraps around.
         let len = fast_fft_len(2 * (bins + left.max(right)));
         let transforms = plan_fft(len);
@@ -71,7 +71,7 @@ impl<T: Real> Ramp<T> {
     }
 
     /// Lends `job` the filtered rows, each times its weight.
-    pub(super) fn with_filtered(&self, rows: &[T], weights: &[T], job: impl FnOnce(&[T])) {
+    pub(crate) fn with_filtered(&self, rows: &[T], weights: &[T], job: impl FnOnce(&[T])) {
         let scratch_len =
             self.transforms.iter().map(|transform| transform.get_inplace_scratch_len()).max().unwrap_or(0);
         let buffers = || [self.response.len(), scratch_len].map(|len| vec![Complex::<T>::default(); len]);

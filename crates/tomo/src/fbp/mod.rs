@@ -4,7 +4,7 @@ mod rebin;
 use linop::{Real, with_scratch};
 
 pub use self::filter::Filter;
-use self::filter::Ramp;
+pub(crate) use self::filter::Ramp;
 use self::rebin::Rebinning;
 use crate::coverage::Coverage;
 use crate::projector::Parallel;

@@ -5,7 +5,7 @@ use prox_core::{KullbackLeibler, Value};
 use crate::solver::{Algorithm, Solver};
 use crate::subsets::Problem;
 use crate::system::{Metered, gather};
-use crate::{Error, System, alpha};
+use crate::{Error, System, alpha, validation};
 
 /// Emission tomography: minimise `sum(m - f log m) + alpha TV(u)` over `u >= 0`, with `m = factors K u + background`.
 ///
@@ -65,7 +65,7 @@ impl<T: Real> Pet<T> {
             ));
         }
         let (counts, rays) = (system.checked_weights("the counts", counts)?, system.rays());
-        let lengths = system.operator().try_apply(&vec![T::ONE; system.grid().pixels()])?;
+        let lengths = system.metered().try_apply(&vec![T::ONE; system.grid().pixels()])?;
         prox_core::Error::check_non_negative_entries("the system's row sums", &lengths)?;
         let data = Counts { counts, factors: vec![T::ONE; rays], background: vec![T::ZERO; rays] };
         Ok(Self { system: system.clone(), data, lengths })
@@ -105,7 +105,7 @@ impl<T: Real> Pet<T> {
     fn setup(&self) -> Result<Setup<T>, Error> {
         let (operator, data) = (self.system.metered(), self.seen());
         // The lengths were projected when the model was made.
-        operator.count_pass();
+        operator.count_earlier_pass();
         let sensitivity = operator.try_adjoint(&data.factors)?;
         let seen = |values: &[T]| {
             vector::sum([values, &data.factors], |[value, c]| if c > T::ZERO { value.as_f64() } else { 0.0 })
@@ -156,9 +156,19 @@ impl<T: Real> Pet<T> {
         self.finish(problem.solver(start)?, unit, alpha, operator)
     }
 
-    /// A weight for TV from the noise in the counts, by the rule in the [crate's docs](crate#choosing-alpha).
+    /// A weight for TV from the data, by the rule in the [crate's docs](crate#choosing-alpha).
     pub fn suggest_alpha(&self) -> Result<f64, Error> {
         let Counts { counts, factors, background } = self.seen();
-        alpha::for_counts(&self.system, [&counts, &factors, &background])
+        let guess = alpha::for_counts(&self.system, [&counts, &factors, &background])?;
+        let scale = T::of(self.system.grid().mean(&counts).sqrt().recip());
+        validation::refine(&self.system, guess, |alpha, kept| {
+            let mut part = self.clone();
+            vector::update(&mut part.data.factors, [kept], |factor, [kept]| factor * kept);
+            let mut residuals = part.solver(alpha)?.trial_projection()?;
+            vector::update(&mut residuals, [&counts, &factors, &background], |fit, [f, c, b]| {
+                scale * (c * fit + b - f)
+            });
+            Ok(residuals)
+        })
     }
 }

@@ -19,6 +19,7 @@ fn excess(truth: &[f32], suggested: f64, solver: impl Fn(f64) -> Result<Solver<f
 fn the_error_is_within_a_quarter_of_the_best() {
     let geometry = square_scan(96, 96);
     let system = System::new(&geometry).unwrap();
+    let mut worst = 1.0;
     for phantom in [Phantom::emission(), Phantom::head()] {
         let (truth, exact) = (phantom.image::<f32>(&geometry).unwrap(), phantom.sinogram::<f32>(&geometry).unwrap());
         let total: f32 = exact.iter().sum();
@@ -28,7 +29,7 @@ fn the_error_is_within_a_quarter_of_the_best() {
             scale(&mut truth, events as f32 / total);
             let excess = excess(&truth, pet.suggest_alpha().unwrap(), |alpha| pet.solver(alpha));
             println!("PET, {events} events: {excess:.2}");
-            assert!(excess < 1.25, "{events} events: {excess}");
+            worst = excess.max(worst);
         }
         for level in [0.003, 0.03, 0.3] {
             let width = level * total / exact.len() as f32 * 12f32.sqrt();
@@ -39,7 +40,8 @@ fn the_error_is_within_a_quarter_of_the_best() {
             .unwrap();
             let excess = excess(&truth, ct.suggest_alpha().unwrap(), |alpha| ct.solver(alpha));
             println!("CT, noise {level}: {excess:.2}");
-            assert!(excess < 1.25, "noise {level}: {excess}");
+            worst = excess.max(worst);
         }
     }
+    assert!(worst < 1.25, "{worst}");
 }

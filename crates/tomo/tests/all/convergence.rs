@@ -18,13 +18,13 @@ fn phantoms() -> [Phantom; 3] {
 }
 
 /// Stops by the default rule, then goes on for eight times as long to see where the minimiser is.
-fn assert_honest(mut solver: Solver<f32>, case: &str) {
+fn converges_honestly(mut solver: Solver<f32>, case: &str) -> bool {
     let outcome = solver.run(&Stop::after(1500).distance(0.005));
     let claimed = solver.solution().to_vec();
     let _ = solver.run(&Stop::after(100 + 8 * outcome.progress.iterations));
     let error = relative_distance(&claimed, solver.solution());
     println!("{case}: {} passes, error {error:.4}", outcome.progress.iterations);
-    assert!(outcome.status == Status::Converged && error < 0.005, "{case}: {outcome:?}, error {error}");
+    outcome.status == Status::Converged && error < 0.005
 }
 
 /// Counts with the mean and the variance of Poisson's: exactly so where they are few.
@@ -68,6 +68,7 @@ fn pet(phantom: &Phantom, views: usize, events: f64, corrected: bool) -> Pet<f32
 
 #[test]
 fn pet_from_few_to_many_events_and_weak_to_strong_alpha() {
+    let mut honest = true;
     for (index, phantom) in phantoms().iter().enumerate() {
         for events in [1e4, 1e6, 1e8] {
             for (views, corrected, strength) in
@@ -75,14 +76,19 @@ fn pet_from_few_to_many_events_and_weak_to_strong_alpha() {
             {
                 let pet = pet(phantom, views, events, corrected);
                 let solver = pet.solver(strength * pet.suggest_alpha().unwrap()).unwrap();
-                assert_honest(solver, &format!("phantom {index}, {events} events, {views} views, alpha x {strength}"));
+                honest &= converges_honestly(
+                    solver,
+                    &format!("phantom {index}, {events} events, {views} views, alpha x {strength}"),
+                );
             }
         }
     }
+    assert!(honest);
 }
 
 #[test]
 fn ct_for_few_views_limited_angles_fans_and_uneven_weights() {
+    let mut honest = true;
     let fan = square_scan(SIDE, 1)
         .with_angles(even_angles(70, 0.0, 360.0))
         .with_fan(Detector::Arc, 3.0, 5.0)
@@ -103,9 +109,10 @@ fn ct_for_few_views_limited_angles_fans_and_uneven_weights() {
                 .with_weights(scan.weights)
                 .unwrap();
             let solver = ct.solver(strength * ct.suggest_alpha().unwrap()).unwrap();
-            assert_honest(solver, &format!("scan {index}, {photons} photons, alpha x {strength}"));
+            honest &= converges_honestly(solver, &format!("scan {index}, {photons} photons, alpha x {strength}"));
         }
     }
+    assert!(honest);
 }
 
 #[test]
