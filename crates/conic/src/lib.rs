@@ -53,8 +53,19 @@ impl Model {
     }
 
     /// Adds `weight` times the sum of the lengths of the groups across the `planes` of `A x`.
-    pub fn group_norms(mut self, weight: f64, operator: &dyn LinearOperator<f64>, planes: usize) -> Self {
-        let rows = rows_of(operator, &[]);
+    pub fn group_norms(self, weight: f64, operator: &dyn LinearOperator<f64>, planes: usize) -> Self {
+        self.group_distances(weight, operator, &[], planes)
+    }
+
+    /// The same for `A x - data`.
+    pub fn group_distances(
+        mut self,
+        weight: f64,
+        operator: &dyn LinearOperator<f64>,
+        data: &[f64],
+        planes: usize,
+    ) -> Self {
+        let rows = rows_of(operator, data);
         let groups = rows.len() / planes;
         for group in 0..groups {
             let cone = [self.variable(weight, 0.0)].into_iter().chain(rows[group..].iter().step_by(groups).cloned());
@@ -83,12 +94,12 @@ impl Model {
                 self.constrain(ExponentialConeT(), vec![logarithm, (Vec::new(), 1.0), mean]);
             }
         }
-        self.non_negative()
+        self.non_negative(operator.input_len())
     }
 
-    /// Requires `x >= 0`.
-    pub fn non_negative(mut self) -> Self {
-        self.constrain(NonnegativeConeT(self.len), rows_of(&Identity::new(self.len), &[]));
+    /// Requires that the first `len` entries are not negative.
+    pub fn non_negative(mut self, len: usize) -> Self {
+        self.constrain(NonnegativeConeT(len), rows_of(&Identity::new(len), &[]));
         self
     }
 
@@ -100,6 +111,11 @@ impl Model {
 
     /// Solves the problem, and panics if Clarabel cannot.
     pub fn minimiser(self) -> Vec<f64> {
+        self.solve().0
+    }
+
+    /// The minimiser and the minimum.
+    pub fn solve(self) -> (Vec<f64>, f64) {
         let columns = 0..self.cost.len();
         let diagonal = |i| columns.clone().map(|j| if i == j { self.curvature[i] } else { 0.0 }).collect();
         let p: Vec<Vec<f64>> = columns.clone().map(diagonal).collect();
@@ -112,6 +128,6 @@ impl Model {
         let mut solver = DefaultSolver::new(&p, &self.cost, &a, &b, &self.cones, settings).unwrap();
         solver.solve();
         assert!(matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved));
-        solver.solution.x[..self.len].to_vec()
+        (solver.solution.x[..self.len].to_vec(), solver.solution.obj_val)
     }
 }

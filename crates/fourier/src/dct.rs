@@ -107,8 +107,8 @@ impl<T: Real> Axis<T> {
                 for (j, row) in from.chunks_exact(columns).enumerate() {
                     let place = if inverse { j } else { [j / 2, n - 1 - j / 2][j % 2] };
                     let (pairs, odd) = row[first..first + width].as_chunks();
-                    for (pair, &[re, im]) in pairs.iter().enumerate() {
-                        lines[pair * pitch + place] = Complex::new(re, im);
+                    for (line, &[re, im]) in lines.chunks_exact_mut(pitch).zip(pairs) {
+                        line[place] = Complex::new(re, im);
                     }
                     if let &[re] = odd {
                         lines[pairs.len() * pitch + place] = Complex::new(re, T::ZERO);

@@ -63,6 +63,12 @@ impl Grid {
         self.neighbours.as_ref().map_or([false; 2], |neighbours| neighbours.around())
     }
 
+    /// Refuses a grid that is shared among processes.
+    pub(crate) fn check_whole(&self, what: &'static str) -> Result<(), Error> {
+        let refusal = Error::Requirement { what, needs: "the whole image in one process" };
+        if self.continues() == [false; 2] { Ok(()) } else { Err(refusal) }
+    }
+
     /// Gives `lines` to the next process, and returns those of the previous one, end to end.
     pub(crate) fn pass_on<'a, T: Real>(&self, lines: impl IntoIterator<Item = &'a [T]>) -> Option<Vec<T>> {
         let neighbours = self.neighbours.as_ref()?;

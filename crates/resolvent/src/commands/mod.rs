@@ -3,11 +3,16 @@
 mod backproject;
 mod convert;
 mod ct;
+mod deblur;
 mod demo;
+mod denoise;
 mod fbp;
+mod inpaint;
 mod iterative;
 mod pet;
 mod project;
+mod regularizer;
+mod restore;
 
 use anyhow::{Result, ensure};
 use clap::Subcommand;
@@ -19,6 +24,9 @@ pub enum Command {
     Pet(pet::Pet),
     Ct(ct::Ct),
     Fbp(fbp::Fbp),
+    Denoise(denoise::Denoise),
+    Deblur(deblur::Deblur),
+    Inpaint(inpaint::Inpaint),
     Project(project::Project),
     Backproject(backproject::Backproject),
     Convert(convert::Convert),
@@ -37,6 +45,9 @@ impl Command {
             Self::Pet(command) => command,
             Self::Ct(command) => command,
             Self::Fbp(command) => command,
+            Self::Denoise(command) => command,
+            Self::Deblur(command) => command,
+            Self::Inpaint(command) => command,
             Self::Project(command) => command,
             Self::Backproject(command) => command,
             Self::Convert(command) => command,

@@ -45,11 +45,21 @@ impl SolveArgs {
     /// Runs `algorithm` until it is within the tolerance, the iterations run out, or Ctrl-C.
     /// With a console it shows a bar. The summary has the status, the iterations and the distance.
     pub fn run(&self, algorithm: &mut dyn Iteration<Scalar = f32>, console: Option<&Console>) -> Result<Summary> {
+        self.run_until(self.stop(), algorithm, console)
+    }
+
+    /// The same for an algorithm that has its own rule for reaching the tolerance.
+    pub fn run_until(
+        &self,
+        stop: Stop,
+        algorithm: &mut dyn Iteration<Scalar = f32>,
+        console: Option<&Console>,
+    ) -> Result<Summary> {
         let bar = console.map_or_else(ProgressBar::hidden, |console| console.bar(100, "{bar:30} {msg}, {elapsed}"));
-        let outcome = Driver::new(algorithm, &self.stop())
+        let outcome = Driver::new(algorithm, &stop.max_iterations(self.max_iter as usize))
             .observe(|progress, algorithm| {
                 if !bar.is_hidden() {
-                    let distance = progress.distance.unwrap_or(1.0).min(1.0);
+                    let distance = progress.distance.unwrap_or(progress.residual).min(1.0);
                     bar.set_position(bar.position().max((100.0 * distance.ln() / self.tol.ln()) as u64).min(100));
                     bar.set_message(format!(
                         "iteration {}, within about {:.2}%",
