@@ -17,6 +17,14 @@ pub enum Error {
     /// The request does not apply to this geometry or system.
     #[error("{0}")]
     Unsupported(&'static str),
+    /// A method was given a parameter that it does not have.
+    #[error("the method {method} has no {parameter}")]
+    NoSuchParameter {
+        /// The method's name.
+        method: &'static str,
+        /// The parameter's name.
+        parameter: &'static str,
+    },
     /// A count is zero or past its limit.
     #[error("{what} must be between 1 and {limit}, but is {value}")]
     Size {

@@ -22,7 +22,7 @@ pub use error::Error;
 pub use fbp::{Fbp, Filter};
 pub use geometry::{Detector, Geometry, even_angles};
 pub use kronecker::Kronecker;
-pub use pet::Pet;
+pub use pet::{Method, Pet, Tuning};
 pub use phantom::{Ellipse, Phantom};
 pub use projector::Projector;
 pub use solver::Solver;

@@ -1,3 +1,4 @@
 //! The tests of the studies and of what they share.
 
 mod output;
+mod pet;

@@ -10,6 +10,7 @@ mod fbp;
 mod inpaint;
 mod iterative;
 mod pet;
+mod pet_method;
 mod project;
 mod regularizer;
 mod restore;

@@ -6,6 +6,7 @@ use tomo::System;
 
 use super::Run;
 use super::iterative::{on_volume, solve};
+use super::pet_method::{MethodArgs, early_stopping};
 use crate::job::{Allowed, Job, OutputArgs, SolveArgs, weight};
 use crate::scan::{MatrixArgs, Rays, Scan, ScanArgs};
 use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs, Wording};
@@ -17,7 +18,9 @@ use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs, Wording};
 #[command(after_help = "Examples:
   resolvent pet counts.npy -o image.png
   resolvent pet prompts.npy --background randoms.npy --bin-size 2.04 --center 172 --size 128 --pixel-size 3 -o image.nii
-  resolvent pet sinogram.hs --couple-slices -o volume.nii.gz")]
+  resolvent pet sinogram.hs --couple-slices -o volume.nii.gz
+  resolvent pet counts.npy --method osem --subsets 16 --max-iter 3 -o image.png")]
+#[command(mut_arg("max_iter", early_stopping))]
 pub struct Pet {
     /// The counts f: (views, bins), or a stack (views, slices, bins). FILE:/path names a data set
     counts: PathBuf,
@@ -36,6 +39,8 @@ pub struct Pet {
     matrix: MatrixArgs,
     #[command(flatten)]
     solve: SolveArgs,
+    #[command(flatten)]
+    method: MethodArgs,
     #[command(flatten)]
     stack: StackArgs,
     #[command(flatten)]
@@ -66,25 +71,23 @@ impl Run for Pet {
     }
 
     fn run(&self, job: &Job) -> Result<()> {
+        let tuning = self.method.tuning(&job.console)?;
         let scan =
             Scan::open(job, &self.counts, &self.scan, |_| Allowed::NonNegative)?.with_matrix(job, &self.matrix)?;
         let (factors, background) =
             (scan.companion(job, self.factors.as_deref())?, scan.companion(job, self.background.as_deref())?);
         let read = |scan: &Scan, slices| scan.read(slices, [factors.as_ref(), background.as_ref()]);
         let inputs = 1 + usize::from(factors.is_some()) + usize::from(background.is_some());
-        let mut stack = Stack::open(
-            job,
-            scan,
-            &read,
-            Footprint { inputs, images: 28, sinograms: 24 },
-            (&self.stack, &self.coupling),
-        )?;
+        let images = 28 + self.method.extra_images(scan.geometry.views());
+        let mut stack =
+            Stack::open(job, scan, &read, Footprint { inputs, images, sinograms: 24 }, (&self.stack, &self.coupling))?;
         let system = stack.scan.system()?;
-        let alpha = stack.alpha(self.alpha, &system, |rays| Ok(model(&system, rays)?.suggest_alpha()?))?;
+        let given = self.method.alpha(self.alpha, &job.console);
+        let alpha = stack.alpha(given, &system, |rays| Ok(model(&system, rays)?.suggest_alpha()?))?;
         stack.run(
             &|rays, volume, console| {
                 let model = model(&on_volume(&system, volume)?, rays)?;
-                let (solver, ignored) = (model.solver(alpha)?, model.unexplained_rays());
+                let (solver, ignored) = (model.solver_by(tuning, alpha)?, model.unexplained_rays());
                 drop(model);
                 solve(solver, &self.solve, job, console, ignored)
             },

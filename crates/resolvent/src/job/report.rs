@@ -55,6 +55,9 @@ impl Summary {
         match self.status {
             Ending::Done => console.note(format_args!("wrote {output} in {seconds:.2} s")),
             Ending::Converged => console.note(format_args!("converged after {iterations} iterations; wrote {output} in {seconds:.2} s")),
+            Ending::IterationLimit if self.distance.is_none() => console.warn(format_args!(
+                "stopped at the iteration limit of {iterations}, at an unknown distance from the minimiser; {output} holds the last image"
+            )),
             Ending::IterationLimit => console.warn(format_args!(
                 "stopped at the iteration limit of {iterations} before converging; {output} holds the last image. Raise --max-iter or --tol"
             )),

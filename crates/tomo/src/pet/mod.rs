@@ -1,7 +1,11 @@
+mod method;
+mod methods;
+
 use imaging::TotalVariation;
 use linop::{LinearOperator, Real, vector};
 use prox_core::{KullbackLeibler, Value};
 
+pub use self::method::{Method, Tuning};
 use crate::solver::{Algorithm, Solver};
 use crate::subsets::Problem;
 use crate::system::{Metered, gather};

@@ -3,6 +3,7 @@
 mod alpha;
 mod convergence;
 mod fbp;
+mod methods;
 mod minimisers;
 mod phantom;
 mod projector;

@@ -76,7 +76,7 @@ fn ct_with_weights_for_both_beams_and_both_signs() {
             &Composition::new(&whitening, system.operator()).unwrap(),
             &whitening.try_apply(&sinogram).unwrap(),
         );
-        let minimiser = with_tv(if non_negative { model.non_negative() } else { model }, 0.01, system.grid());
+        let minimiser = with_tv(if non_negative { model.non_negative(system.grid().len()) } else { model }, 0.01, system.grid());
         let ct =
             Ct::new(&system, sinogram).unwrap().with_weights(roots.iter().map(|root| root * root).collect()).unwrap();
         assert_close(

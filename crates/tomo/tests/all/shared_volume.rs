@@ -80,3 +80,20 @@ fn shares_of_pet_and_ct_take_the_steps_of_the_whole() {
         solved(Ct::new(&system(grid), slices.flat_map(slice).collect()).unwrap().solver(1.0).unwrap(), 0.005)
     });
 }
+
+#[test]
+fn other_pet_methods_take_the_steps_of_the_whole_or_refuse() {
+    let geometry = square_scan(12, 10);
+    let counts = noise(6 * 130, 3);
+    for &method in Method::ALL {
+        assert_shares_agree(|grid, slices| {
+            let system = System::new(&geometry).unwrap().on_volume(grid).unwrap();
+            let pet = Pet::new(&system, counts[130 * slices.start..130 * slices.end].to_vec()).unwrap();
+            let solver = pet.solver_by(method, 0.1);
+            assert_eq!(solver.is_ok(), method.can_share_volume() || slices.len() == 6, "{method:?}");
+            let Some(mut solver) = solver.ok().filter(|_| method.can_share_volume()) else { return Vec::new() };
+            let _ = solver.run(&Stop::after(30));
+            solver.solution().to_vec()
+        });
+    }
+}
