@@ -1,6 +1,7 @@
 //! `cargo xtask`: one subcommand for each study.
 
 mod pet;
+mod spectral;
 mod study;
 
 use anyhow::Result;
@@ -12,10 +13,13 @@ use clap::Parser;
 enum Task {
     /// The PET study: Tables 1 to 3 and the figures
     BenchPet(pet::PetArgs),
+    /// The spectral CT study: FBP against a diagonal and a full covariance
+    BenchSpectral(spectral::SpectralArgs),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::BenchPet(arguments) => arguments.run(),
+        Task::BenchSpectral(arguments) => arguments.run(),
     }
 }

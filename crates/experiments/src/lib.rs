@@ -4,6 +4,7 @@ mod error;
 mod folder;
 pub mod pet;
 mod report;
+pub mod spectral;
 mod stopwatch;
 
 pub use error::Error;

@@ -7,14 +7,6 @@ const GROWTH: f64 = 1.2;
 /// The extrapolated distance is multiplied by this, because the decay tends to slow down.
 const MARGIN: f64 = 2.0;
 
-/// The distance from `earlier` to the solution, and the solution's length.
-pub(crate) fn move_from<A: Iteration + ?Sized>(earlier: &[A::Scalar], algorithm: &A) -> [f64; 2] {
-    let x = algorithm.solution();
-    let mut squares = [vector::distance(x, earlier).powi(2), vector::dot(x, x)];
-    algorithm.sum_across(&mut squares);
-    squares.map(f64::sqrt)
-}
-
 fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
 }
@@ -68,9 +60,9 @@ impl<T: Real> DistanceEstimate<T> {
         let wanted = ((self.iterations as f64 * (GROWTH - 1.0)).round() as usize).max(1);
         self.gap = (wanted..).find(|&gap| gcd(gap, self.gap) == 1).unwrap_or(1);
         self.next_checkpoint += self.gap;
-        let [moved_lately, _] = move_from(&self.snapshots[1].0, algorithm);
+        let [moved_lately, _] = algorithm.move_from(&self.snapshots[1].0);
         let (snapshot, earlier) = &mut self.snapshots[0];
-        let [moved, length] = move_from(snapshot, algorithm);
+        let [moved, length] = algorithm.move_from(snapshot);
         let stretch = Stretch { from: earlier.to, to: (self.iterations as f64).ln(), moved };
         // The first two whole stretches end at checkpoint 5.
         if self.iterations >= 5 {

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 
 use linop::vector;
 
-use crate::distance::{DistanceEstimate, move_from};
+use crate::distance::DistanceEstimate;
 use crate::{Iteration, Stop};
 
 /// Why a run ended.
@@ -114,7 +114,7 @@ impl<'a, A: Iteration + ?Sized> Driver<'a, A> {
             progress.distance = estimate.as_mut().map(|estimate| estimate.update(algorithm, progress.residual));
             progress.elapsed = start.elapsed();
             let change = previous.as_mut().map(|previous| {
-                let [moved, length] = move_from(previous, algorithm);
+                let [moved, length] = algorithm.move_from(previous);
                 previous.copy_from_slice(x);
                 vector::ratio(moved, length)
             });

@@ -1,4 +1,4 @@
-use linop::Real;
+use linop::{Real, vector};
 
 use crate::{Driver, Outcome, Stop};
 
@@ -18,6 +18,15 @@ pub trait Iteration {
     /// For a solution that is divided among processes: replaces each number by its sum over all of them,
     /// so that their drivers stop together. The default does nothing.
     fn sum_across(&self, _sums: &mut [f64]) {}
+
+    /// How far the solution has moved from an `earlier` one, and its length, as [`Stop`] measures them. The default is
+    /// the Euclidean norm. A solution whose parts have different units can weigh them here.
+    fn move_from(&self, earlier: &[Self::Scalar]) -> [f64; 2] {
+        let x = self.solution();
+        let mut squares = [vector::distance(x, earlier).powi(2), vector::dot(x, x)];
+        self.sum_across(&mut squares);
+        squares.map(f64::sqrt)
+    }
 
     /// Steps until `stop` says so. Running again resumes.
     fn run(&mut self, stop: &Stop) -> Outcome
@@ -41,6 +50,9 @@ macro_rules! forward {
             }
             fn sum_across(&self, sums: &mut [f64]) {
                 (**self).sum_across(sums);
+            }
+            fn move_from(&self, earlier: &[Self::Scalar]) -> [f64; 2] {
+                (**self).move_from(earlier)
             }
         }
     )*};

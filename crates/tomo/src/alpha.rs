@@ -41,7 +41,10 @@ fn dispersion<T: Real>(values: &[T], bins: usize, variance: impl Fn(usize) -> f6
 }
 
 /// The root mean square of `K^T (amplitudes * random signs)`.
-fn backprojected_noise<T: Real>(system: &System<T>, amplitudes: impl Iterator<Item = T>) -> Result<f64, Error> {
+pub(crate) fn backprojected_noise<T: Real>(
+    system: &System<T>,
+    amplitudes: impl Iterator<Item = T>,
+) -> Result<f64, Error> {
     let mut random = fastrand::Rng::with_seed(0);
     let noise: Vec<T> = amplitudes.map(|amplitude| if random.bool() { amplitude } else { -amplitude }).collect();
     let image = system.metered().try_adjoint(&noise)?;
@@ -73,7 +76,7 @@ fn guess<T: Real>(system: &System<T>, dispersion: f64, pull: f64, noise: f64) ->
 
 /// `pull` is the standard deviation of the data term's gradient at a pixel, and `noise` that of a typical ray
 /// over its value.
-fn rule<T: Real>(system: &System<T>, pull: f64, noise: f64) -> f64 {
+pub(crate) fn rule<T: Real>(system: &System<T>, pull: f64, noise: f64) -> f64 {
     // Noisier data resolve only larger regions, and the pull on a region grows faster than its perimeter.
     1.5 * pull * roughness(system, noise).powf(0.13)
 }

@@ -35,6 +35,17 @@ pub enum Error {
         /// The largest allowed.
         limit: usize,
     },
+    /// A block of a covariance is not a covariance.
+    #[error("the covariance of ray {ray} is not {requirement}")]
+    Covariance {
+        /// The ray's index in the sinogram.
+        ray: usize,
+        /// What the block fails to be.
+        requirement: &'static str,
+    },
+    /// The X-ray data have no such material.
+    #[error("`{0}` is not an element, a chemical formula or a known compound")]
+    UnknownMaterial(String),
 }
 
 impl Error {

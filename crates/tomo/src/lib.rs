@@ -13,6 +13,7 @@ mod phantom;
 mod projector;
 pub mod raw;
 mod solver;
+pub mod spectral;
 mod subsets;
 mod system;
 mod validation;

@@ -4,6 +4,7 @@ mod backproject;
 mod convert;
 mod ct;
 mod deblur;
+mod decompose;
 mod demo;
 mod denoise;
 mod fbp;
@@ -14,6 +15,7 @@ mod pet_method;
 mod project;
 mod regularizer;
 mod restore;
+mod spectral;
 
 use anyhow::{Result, ensure};
 use clap::Subcommand;
@@ -28,6 +30,8 @@ pub enum Command {
     Denoise(denoise::Denoise),
     Deblur(deblur::Deblur),
     Inpaint(inpaint::Inpaint),
+    Decompose(decompose::Decompose),
+    Spectral(spectral::Spectral),
     Project(project::Project),
     Backproject(backproject::Backproject),
     Convert(convert::Convert),
@@ -49,6 +53,8 @@ impl Command {
             Self::Denoise(command) => command,
             Self::Deblur(command) => command,
             Self::Inpaint(command) => command,
+            Self::Decompose(command) => command,
+            Self::Spectral(command) => command,
             Self::Project(command) => command,
             Self::Backproject(command) => command,
             Self::Convert(command) => command,

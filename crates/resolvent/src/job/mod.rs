@@ -123,6 +123,13 @@ impl Job {
         Ok(())
     }
 
+    /// Fails if a second output would land on the first or on the report.
+    pub fn keep_apart(&self, second: &Path) -> Result<()> {
+        let mut taken = std::iter::once(self.output()).chain(self.arguments.run.report.as_deref());
+        ensure!(!taken.any(|path| same_place(path, second)), "{}: each output needs its own name", second.display());
+        Ok(())
+    }
+
     /// Every file that has been opened.
     pub fn inputs(&self) -> Vec<PathBuf> {
         self.inputs.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).clone()

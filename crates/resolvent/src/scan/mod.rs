@@ -31,6 +31,14 @@ pub struct ScanArgs {
     axes: Option<Axes>,
 }
 
+impl ScanArgs {
+    /// The same for a file whose usual order is `(slices, views, bins)`.
+    pub fn with_slices_first(&self) -> Self {
+        let usual = Axes(vec![Axis::Slices, Axis::Views, Axis::Bins]);
+        Self { axes: self.axes.clone().or(Some(usual)), ..self.clone() }
+    }
+}
+
 #[derive(Args, Clone)]
 pub struct MatrixArgs {
     /// A Matrix Market file in the projector's place: a row for each ray and a column for each pixel, both row-major

@@ -9,6 +9,7 @@ mod phantom;
 mod projector;
 mod raw;
 mod shared_volume;
+mod spectral;
 
 use tomo::{Ellipse, Geometry, Iteration, Phantom, Real, Solver, Status, Stop, even_angles};
 

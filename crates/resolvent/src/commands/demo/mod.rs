@@ -1,4 +1,5 @@
 mod panels;
+mod spectral;
 
 use std::path::PathBuf;
 
@@ -31,6 +32,8 @@ enum Kind {
     Pet,
     /// A noisy fan-beam scan of a head with 120 views
     Ct,
+    /// Photon counts from a thorax with ytterbium, split into three materials
+    Spectral,
 }
 
 const SIDE: usize = 256;
@@ -87,6 +90,7 @@ impl Run for Demo {
         let (rows, summary) = match self.scan {
             Kind::Pet => pet(job)?,
             Kind::Ct => ct(job)?,
+            Kind::Spectral => spectral::simulate(job)?,
         };
         let mut panels = Panels::new(SIDE, 3);
         for Comparison { object, fbp, tv, white } in &rows {
