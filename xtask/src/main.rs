@@ -1,5 +1,6 @@
-//! `cargo xtask`: one subcommand for each study.
+//! `cargo xtask`: one subcommand for each study, and one for the race against the peers.
 
+mod peers;
 mod pet;
 mod spectral;
 mod study;
@@ -7,7 +8,7 @@ mod study;
 use anyhow::Result;
 use clap::Parser;
 
-/// Runs the studies of the survey
+/// Runs the studies of the survey, and the benchmarks
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
@@ -15,11 +16,14 @@ enum Task {
     BenchPet(pet::PetArgs),
     /// The spectral CT study: FBP against a diagonal and a full covariance
     BenchSpectral(spectral::SpectralArgs),
+    /// Races the command against ASTRA, ODL, scikit-image and PyProximal
+    BenchPeers(peers::PeerArgs),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::BenchPet(arguments) => arguments.run(),
         Task::BenchSpectral(arguments) => arguments.run(),
+        Task::BenchPeers(arguments) => arguments.run(),
     }
 }
