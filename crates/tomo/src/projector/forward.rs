@@ -1,22 +1,20 @@
-//! The forward kernel: a few vectors of cells stay in registers while a band of lines goes by.
+//! The forward kernel: a few rows of cells stay in registers while a band of lines goes by.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use linop::{Real, vector, with_scratch, with_simd};
+use linop::{Real, with_scratch, with_simd};
 
-use super::sweep::{Lines, MAX_LANES, Sweep, odd_cache_lines};
-use super::transpose::transpose;
+use super::band::{BAND, Band, MARGIN};
+use super::fold::Fold;
+use super::sweep::{Lines, Sweep, with_tables};
 
 /// The most sweeps that share one pass over the image.
-pub(super) const GROUP: usize = 32;
-/// Lines copied out together: as columns, they fill whole cache lines of the image.
-const BAND: usize = 16;
-/// Vectors of cells held in registers.
-const TILE: usize = 4;
-/// Zeros on each side of a copied line, which replace the edge tests.
-const MARGIN: usize = BAND + 2 * MAX_LANES;
+pub(super) const GROUP: usize = 48;
+/// Rows of cells held in registers, and how many are taken at a time where fewer are left.
+const TILE: usize = 6;
+const SMALL_TILE: usize = 2;
 
 /// Projects `image` along at most [`GROUP`] sweeps, which all step through `lines`.
 /// `emit(sweep, sums)` receives the sum of the samples in each cell.
@@ -28,119 +26,87 @@ pub(super) fn project<T: Real>(
     mut emit: impl FnMut(&Sweep, &[T]),
 ) {
     let [count, width] = lines.count_and_width(shape);
-    let (stride, cells) = (odd_cache_lines(width + 2 * MARGIN), lines.cells(shape));
-    with_scratch(2 * BAND * stride + 2 * cells * sweeps.len(), |scratch: &mut [T]| {
-        scratch.fill(T::ZERO);
-        let (band, arrays) = scratch.split_at_mut(2 * BAND * stride);
-        let (pixels, slopes) = band.split_at_mut(BAND * stride);
-        let (phases, sums) = arrays.split_at_mut(cells * sweeps.len());
-        for (sweep, phases) in sweeps.iter().zip(phases.chunks_exact_mut(cells)) {
-            sweep.rays().for_each(|(_, cell, phase)| phases[cell] = phase);
-        }
-        for first in (0..count).step_by(BAND) {
-            let numbers = first..count.min(first + BAND);
-            copy_lines(image, shape, lines, numbers.clone(), &mut pixels[MARGIN..], stride);
-            let (before, after) = (&pixels[..pixels.len() - 1], &pixels[1..]);
-            vector::update(&mut slopes[..before.len()], [before, after], |_, [before, after]| after - before);
-            let band = Band { pixels, slopes, stride, width, numbers };
-            with_simd!(simd => band.add_to(simd, sweeps, cells, phases, sums));
-        }
-        sweeps.iter().zip(sums.chunks_exact(cells)).for_each(|(sweep, sums)| emit(sweep, sums));
+    let fold = Fold::covering::<T>(width + MARGIN, SMALL_TILE);
+    // A row of a sweep's table holds phases and sums.
+    let (row_len, len) = (2 * fold.lanes, |sweep: &Sweep| 2 * fold.lanes * fold.rows(sweep.view.greatest_offset));
+    with_tables(sweeps, (fold, row_len), count, |tables: &mut [T], sweep_len| {
+        with_scratch(fold.entries(count) + Band::<T>::room(fold), |scratch: &mut [T]| {
+            let (room, cells) = scratch.split_at_mut(Band::<T>::room(fold));
+            for (sweep, table) in sweeps.iter().zip(tables.chunks_exact_mut(sweep_len)) {
+                let table = &mut table[..len(sweep)];
+                cells.fill(T::ZERO);
+                table.fill(T::ZERO);
+                sweep.rays().for_each(|(_, cell, phase)| cells[cell] = phase);
+                with_simd!(simd => fold.fold::<_, T, 2>(simd, cells, table, 0));
+            }
+            let mut band = Band::new(fold, room);
+            for first in (0..count).step_by(BAND) {
+                let numbers = first..count.min(first + BAND);
+                band.load(image, shape, lines, numbers.clone());
+                with_simd!(simd => add_band(simd, &band, numbers, sweeps, (tables, sweep_len)));
+            }
+            for (sweep, table) in sweeps.iter().zip(tables.chunks_exact(sweep_len)) {
+                cells.fill(T::ZERO);
+                with_simd!(simd => fold.unfold::<_, T, 2, true>(simd, &table[..len(sweep)], cells));
+                emit(sweep, cells);
+            }
+        });
     });
 }
 
-fn copy_lines<T: Real>(
-    image: &[T],
-    [rows, columns]: [usize; 2],
-    lines: Lines,
+/// Adds the samples on the lines with these `numbers` to the sums of every sweep.
+#[inline(always)]
+fn add_band<S: Simd, T: Real>(
+    simd: S,
+    band: &Band<'_, T>,
     numbers: Range<usize>,
-    band: &mut [T],
-    stride: usize,
+    sweeps: &[Sweep],
+    (tables, sweep_len): (&mut [T], usize),
 ) {
-    match lines {
-        Lines::Rows => {
-            for (row, line) in numbers.zip(band.chunks_mut(stride)) {
-                line[..columns].copy_from_slice(&image[row * columns..][..columns]);
+    let (lanes, height, length) = (T::Native::<S>::LEN, numbers.len(), band.fold.length);
+    // For each sweep: its first row that meets the band, and on each line the slope left of that row and the lag.
+    let mut starts = [0; GROUP];
+    let mut crossings = [[(0u32, T::ZERO); BAND]; GROUP];
+    for (k, sweep) in sweeps.iter().enumerate() {
+        let least = sweep.view.shift::<T>(numbers.start).0.min(sweep.view.shift::<T>(numbers.end - 1).0);
+        starts[k] = k * sweep_len + 2 * lanes * least;
+        for (line, crossing) in crossings[k][..height].iter_mut().enumerate() {
+            let (offset, lag) = sweep.view.shift(numbers.start + line);
+            let row = MARGIN - 2 + least - offset;
+            *crossing = ((line * band.line_len + (2 * row + 1) * lanes) as u32, lag);
+        }
+    }
+    // All sweeps advance along the band together, so the part of it in use stays in the first-level cache.
+    let mut row = 0;
+    while row < length {
+        let (whole, along) = (row + TILE <= length, 2 * lanes * row);
+        for (start, crossings) in starts.iter().zip(&crossings).take(sweeps.len()) {
+            let (crossings, lines, cells) = (&crossings[..height], &band.tables[along..], &mut tables[start + along..]);
+            if whole {
+                add_tile::<S, T, TILE>(simd, crossings, lines, cells);
+            } else {
+                add_tile::<S, T, SMALL_TILE>(simd, crossings, lines, cells);
             }
         }
-        Lines::Columns => with_simd!(simd => {
-            transpose::<_, T, false>(simd, (&image[numbers.start..], columns), (band, stride), [rows, numbers.len()])
-        }),
+        row += if whole { TILE } else { SMALL_TILE };
     }
 }
 
-/// Some lines of the image between margins, and the difference from each pixel to the next.
-struct Band<'a, T> {
-    pixels: &'a [T],
-    slopes: &'a [T],
-    stride: usize,
-    width: usize,
-    numbers: Range<usize>,
-}
-
-impl<T: Real> Band<'_, T> {
-    #[inline(always)]
-    fn add_to<S: Simd>(&self, simd: S, sweeps: &[Sweep], cells: usize, phases: &[T], sums: &mut [T]) {
-        let (lanes, height) = (T::Native::<S>::LEN, self.numbers.len());
-        // For each sweep: the cells that meet the band, and on each line the lag and the place of the first cell.
-        let mut spans = [(0, 0); GROUP];
-        let mut crossings = [[(0u32, T::ZERO); BAND]; GROUP];
-        for (k, sweep) in sweeps.iter().enumerate() {
-            let [top, bottom] = [self.numbers.start, self.numbers.end - 1].map(|line| sweep.view.shift::<T>(line).0);
-            let occupied = sweep.occupied();
-            let start = top.min(bottom).max(occupied.start) / lanes * lanes;
-            let end = (top.max(bottom) + self.width + 2).min(occupied.end);
-            spans[k] = (k * cells + start, end.saturating_sub(start).div_ceil(lanes));
-            for (line, crossing) in crossings[k][..height].iter_mut().enumerate() {
-                let (offset, lag) = sweep.view.shift(self.numbers.start + line);
-                *crossing = ((line * self.stride + MARGIN + start).wrapping_sub(offset + 2) as u32, lag);
-            }
-        }
-        // All sweeps advance along the band together, so the part of it in use stays in the first-level cache.
-        let longest = spans.iter().fold(0, |longest, span| span.1.max(longest));
-        for done in (0..longest).step_by(TILE) {
-            for (&(start, vectors), crossings) in spans.iter().zip(&crossings).take(sweeps.len()) {
-                let crossings = &crossings[..height];
-                if done + TILE <= vectors {
-                    let at = start + done * lanes;
-                    self.add_tile::<S, TILE>(simd, crossings, done * lanes, &phases[at..], &mut sums[at..]);
-                    continue;
-                }
-                for vector in done..vectors {
-                    let at = start + vector * lanes;
-                    self.add_tile::<S, 1>(simd, crossings, vector * lanes, &phases[at..], &mut sums[at..]);
-                }
-            }
+/// Adds every line's samples to the sums in the first `N` rows of `cells`.
+#[inline(always)]
+fn add_tile<S: Simd, T: Real, const N: usize>(simd: S, crossings: &[(u32, T)], lines: &[T], cells: &mut [T]) {
+    let lanes = T::Native::<S>::LEN;
+    let load = |values: &[T], vector: usize| T::Native::<S>::from_slice(simd, &values[vector * lanes..][..lanes]);
+    let cells = &mut cells[..2 * N * lanes];
+    let phase: [_; N] = from_fn(|row| load(cells, 2 * row));
+    let mut sum: [_; N] = from_fn(|row| load(cells, 2 * row + 1));
+    for &(place, lag) in crossings {
+        let window = &lines[place as usize..place as usize + (2 * N + 1) * lanes];
+        for row in 0..N {
+            let position = phase[row] - lag;
+            let slope = position.is_sign_negative().select(load(window, 2 * row), load(window, 2 * row + 2));
+            sum[row] += position.mul_add(slope, load(window, 2 * row + 1));
         }
     }
-
-    /// Adds every line's samples to the first `N` vectors of `sums`, which lie `along` cells into their span.
-    #[inline(always)]
-    fn add_tile<S: Simd, const N: usize>(
-        &self,
-        simd: S,
-        crossings: &[(u32, T)],
-        along: usize,
-        phases: &[T],
-        sums: &mut [T],
-    ) {
-        let lanes = T::Native::<S>::LEN;
-        let load = |values: &[T], at: usize| T::Native::<S>::from_slice(simd, &values[at..at + lanes]);
-        let (phases, sums) = (&phases[..N * lanes], &mut sums[..N * lanes]);
-        let phase: [_; N] = from_fn(|v| load(phases, v * lanes));
-        let mut sum: [_; N] = from_fn(|v| load(sums, v * lanes));
-        let pixels = &self.pixels[along..];
-        let slopes = &self.slopes[along..][..pixels.len()];
-        for &(place, lag) in crossings {
-            // The window begins at the left neighbour of the first cell's pixel.
-            let window = place as usize..place as usize + N * lanes + 1;
-            let (pixels, slopes) = (&pixels[window.clone()], &slopes[window]);
-            for v in 0..N {
-                let position = phase[v] - lag;
-                let slope = position.is_sign_negative().select(load(slopes, v * lanes), load(slopes, v * lanes + 1));
-                sum[v] += position.mul_add(slope, load(pixels, v * lanes + 1));
-            }
-        }
-        (0..N).for_each(|v| sum[v].store_slice(&mut sums[v * lanes..][..lanes]));
-    }
+    (0..N).for_each(|row| sum[row].store_slice(&mut cells[(2 * row + 1) * lanes..][..lanes]));
 }

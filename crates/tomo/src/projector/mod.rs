@@ -1,5 +1,7 @@
 mod backward;
+mod band;
 mod fan;
+mod fold;
 mod forward;
 mod parallel;
 mod sparse;

@@ -4,7 +4,7 @@ use super::forward::GROUP;
 use super::sweep::{Lines, Sweep};
 use super::{backward, forward, join_if, worth_threads};
 use crate::Geometry;
-use crate::interpolate::cubic_at;
+use crate::interpolate::resample;
 
 /// Joseph's projector for parallel beams.
 #[derive(Debug, Clone)]
@@ -97,9 +97,7 @@ fn add_backprojection<T: Real>(parallel: &Parallel, sinogram: &[T], image: &mut 
 fn add_interpolated<T: Real>(parallel: &Parallel, sinogram: &[T], image: &mut [T]) {
     backward::backproject::<T, false>(image, parallel.shape, parallel.sweeps(), |sweep, _, values| {
         let view = &sinogram[sweep.index * parallel.bins..][..parallel.bins];
-        let (origin, bins_per_cell) = (sweep.view.origin, 1.0 / sweep.view.spacing);
-        for (cell, value) in values[..=sweep.view.end as usize].iter_mut().enumerate() {
-            *value = cubic_at(view, (cell as f64 - origin) * bins_per_cell);
-        }
+        let bins_per_cell = 1.0 / sweep.view.spacing;
+        resample(view, -sweep.view.origin * bins_per_cell, bins_per_cell, &mut values[..=sweep.view.end as usize]);
     });
 }

@@ -8,8 +8,9 @@
 //!
 //! A cell holds one ray at most. Bins finer than that are dealt out to several *sweeps* of the view.
 
-use linop::Real;
+use linop::{Real, with_scratch};
 
+use super::fold::Fold;
 use crate::Geometry;
 use crate::geometry::sin_cos;
 
@@ -18,7 +19,7 @@ const FRACTION_BITS: u32 = 45;
 const ONE: i64 = 1 << FRACTION_BITS;
 
 /// The most lanes of any vector.
-pub(super) const MAX_LANES: usize = 16;
+const MAX_LANES: usize = 16;
 
 /// A stride of at least `len`. Rows a power of two apart would all fall into the same few cache sets.
 pub(super) fn odd_cache_lines(len: usize) -> usize {
@@ -31,7 +32,10 @@ fn fixed(value: f64) -> i64 {
 
 #[inline(always)]
 fn split<T: Real>(position: i64) -> (usize, T) {
-    ((position >> FRACTION_BITS) as usize, T::of((position & (ONE - 1)) as f64 / ONE as f64))
+    // Keeping only the bits that `T` holds saves a conversion.
+    let bits = if size_of::<T>() == 4 { f32::MANTISSA_DIGITS } else { FRACTION_BITS };
+    let fraction = (position & (ONE - 1)) >> (FRACTION_BITS - bits);
+    ((position >> FRACTION_BITS) as usize, T::of(fraction as f64) * T::of(1.0 / (1i64 << bits) as f64))
 }
 
 /// What the rays of a view step through.
@@ -49,12 +53,6 @@ impl Lines {
             Self::Columns => [columns, rows],
         }
     }
-
-    /// The length of the arrays of cells: room for every shift, and for vectors that overhang a line.
-    pub(super) fn cells(self, shape: [usize; 2]) -> usize {
-        let [count, width] = self.count_and_width(shape);
-        odd_cache_lines(count + width + (super::backward::TILE + 1) * MAX_LANES)
-    }
 }
 
 /// The rays of a view in pixel units.
@@ -68,6 +66,7 @@ pub(super) struct View {
     pub(super) spacing: f64,
     /// Rays at or past this position miss the image.
     pub(super) end: f64,
+    pub(super) greatest_offset: usize,
     first_shift: i64,
     shear: i64,
 }
@@ -88,6 +87,7 @@ impl View {
             origin: middle - geometry.center() * spacing,
             spacing,
             end: 2.0 * middle,
+            greatest_offset: (total_shift.abs() >> FRACTION_BITS) as usize,
             first_shift: (-total_shift).max(0),
             shear: fixed(shear),
         }
@@ -141,11 +141,18 @@ impl Sweep {
             (self.first_bin + ray * self.bin_stride, cell, phase)
         })
     }
+}
 
-    /// The cells from the lowest to the highest that hold a ray.
-    pub(super) fn occupied(&self) -> std::ops::Range<usize> {
-        let last_position = self.first_position + self.position_stride * (self.rays as i64 - 1);
-        let [a, b] = [self.first_position, last_position.max(0)].map(|position| (position >> FRACTION_BITS) as usize);
-        a.min(b)..a.max(b) + 1
-    }
+/// Lends `job` a table of folded cells for each sweep through `count` lines, and tells it the length of one.
+pub(super) fn with_tables<T: Real>(
+    sweeps: &[Sweep],
+    (fold, row_len): (Fold, usize),
+    count: usize,
+    job: impl FnOnce(&mut [T], usize),
+) {
+    let len = |shift: usize| odd_cache_lines(row_len * fold.rows(shift));
+    let sweep_len = len(sweeps.iter().map(|sweep| sweep.view.greatest_offset).max().unwrap_or(0));
+    // Asking for the most that any angle needs keeps the buffer from growing, and from being paged in, again and again.
+    let room = len(count) * sweeps.len().next_multiple_of(8);
+    with_scratch(room, |tables: &mut [T]| job(&mut tables[..sweep_len * sweeps.len()], sweep_len));
 }
