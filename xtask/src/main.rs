@@ -11,6 +11,7 @@ use clap::Parser;
 /// Runs the studies of the survey, and the benchmarks
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
+#[expect(clippy::enum_variant_names, reason = "they are the names of the subcommands")]
 enum Task {
     /// The PET study: Tables 1 to 3 and the figures
     BenchPet(pet::PetArgs),

@@ -33,7 +33,9 @@ impl PeerArgs {
         if !python.exists() {
             run(Command::new("python3").args(["-m", "venv"]).arg(folder.join("venv")))?;
         }
-        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "-r"]).arg(scripts.join("requirements.txt")))?;
+        run(Command::new(&python)
+            .args(["-m", "pip", "install", "--quiet", "-r"])
+            .arg(scripts.join("requirements.txt")))?;
         let mut race = Command::new(&python);
         race.arg(scripts.join("run.py")).arg(binary).arg(self.out.as_ref().unwrap_or(&folder));
         if !self.only.is_empty() {

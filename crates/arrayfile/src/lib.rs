@@ -8,6 +8,6 @@ mod write;
 
 pub use array::{Array, Element};
 pub use error::{Cause, Error};
-pub use metadata::{SinogramGeometry, Spacing, Unit};
-pub use read::{Scan, Source, read_list, read_matrix, read_table};
+pub use metadata::{Orientation, SinogramGeometry, Spacing, Unit};
+pub use read::{Scan, Source, read_list, read_matrix, read_matrix_size, read_table};
 pub use write::{Destination, Writer};

@@ -104,3 +104,11 @@ pub struct SinogramGeometry {
     /// Whether the bins are evenly spaced. If not, they narrow towards the edge of the detector ring.
     pub arc_corrected: bool,
 }
+
+/// Where a NIfTI volume lies in the scanner: the codes, the handedness and the numbers of its qform and its sform.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Orientation {
+    pub(crate) codes: [i16; 2],
+    pub(crate) qfac: f32,
+    pub(crate) forms: [f32; 18],
+}

@@ -32,6 +32,8 @@ def npy() -> None:
 
 
 def tiff() -> None:
+    calibration = {"cf": 0, "c0": -32768.0, "c1": 1.0, "vunit": "Gray Value"}
+    tifffile.imwrite(OUT / "calibrated.tif", ramp("u2", 2, 3) + 32768, imagej=True, metadata=calibration)
     def write(name: str, data: NDArray[Any], **options: Any) -> None:
         tifffile.imwrite(OUT / name, data, **{"photometric": "minisblack", **options})
 
@@ -53,6 +55,10 @@ def png() -> None:
 
 
 def nifti() -> None:
+    affine = np.array([[-2.0, 0, 0, 30], [0, 0, 4, -40], [0, -3, 0, 10], [0, 0, 0, 1]])
+    placed = nibabel.Nifti1Image(ramp("i2"), affine)
+    placed.set_qform(affine, "scanner")
+    nibabel.save(placed, OUT / "placed.nii")
     affine = np.diag([0.5, 2.0, 3.0, 1.0])
     scaled = nibabel.Nifti1Image((2 * ramp("i2") + 6).T, affine)
     scaled.header.set_slope_inter(0.5, -3)

@@ -10,7 +10,8 @@ mod stopwatch;
 pub use error::Error;
 pub use folder::Folder;
 pub use report::{Axis, Curve, Page, Plot, Table};
-pub use stopwatch::{Stopwatch, on_one_thread};
+
+use self::stopwatch::{Stopwatch, on_one_thread};
 
 /// How large a study is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

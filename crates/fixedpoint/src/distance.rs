@@ -11,6 +11,13 @@ fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
+/// Whether the rest of the state, such as a dual variable, still moves. A solution at rest may then move again.
+fn is_active<A: Iteration + ?Sized>(algorithm: &A, residual: f64) -> bool {
+    let mut active = [f64::from(residual > A::Scalar::EPSILON.as_f64().sqrt())];
+    algorithm.sum_across(&mut active);
+    active[0] > 0.0
+}
+
 /// The stretch of a run between two checkpoints, in the logarithm of the iteration count.
 #[derive(Clone, Copy, Default)]
 struct Stretch {
@@ -68,7 +75,11 @@ impl<T: Real> DistanceEstimate<T> {
         if self.iterations >= 5 {
             let only_rounding = moved <= 8.0 * T::EPSILON.as_f64() * length;
             // A fast mode that has just died can hide a slow one: never promise less than the last move.
-            let remaining = if only_rounding { moved } else { moved.max(MARGIN * stretch.remaining(*earlier)) };
+            let remaining = match only_rounding {
+                true if is_active(algorithm, residual) => f64::INFINITY,
+                true => moved,
+                false => moved.max(MARGIN * stretch.remaining(*earlier)),
+            };
             self.latest = vector::ratio(remaining.max(moved_lately), length);
         }
         snapshot.copy_from_slice(algorithm.solution());

@@ -133,7 +133,7 @@ fn filter<T: Real>(fft: &RealFft<T>, x: &mut [T], gains: &[Complex<T>], sign: T)
     fft.with_spectrum(x, |x, now, spare| {
         assert_eq!(gains.len(), now.len(), "the gains do not fit the transform");
         let (mut now, mut spare, (n, half)) = (now, spare, fft.row());
-        now.iter_mut().zip(gains).for_each(|(z, gain)| *z = *z * Complex::new(gain.re, sign * gain.im));
+        now.iter_mut().zip(gains).for_each(|(z, gain)| *z *= Complex::new(gain.re, sign * gain.im));
         for axis in (1..fft.plans.len()).rev() {
             fft.transform_lines(&*fft.plans[axis][1], now);
             let width = if axis == 1 { half } else { fft.plans[axis - 1][1].len() };

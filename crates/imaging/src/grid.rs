@@ -63,10 +63,15 @@ impl Grid {
         self.neighbours.as_ref().map_or([false; 2], |neighbours| neighbours.around())
     }
 
+    /// Whether other processes hold the rest of the volume.
+    pub fn is_shared(&self) -> bool {
+        self.continues() != [false; 2]
+    }
+
     /// Refuses a grid that is shared among processes.
     pub(crate) fn check_whole(&self, what: &'static str) -> Result<(), Error> {
         let refusal = Error::Requirement { what, needs: "the whole image in one process" };
-        if self.continues() == [false; 2] { Ok(()) } else { Err(refusal) }
+        if self.is_shared() { Err(refusal) } else { Ok(()) }
     }
 
     /// Gives `lines` to the next process, and returns those of the previous one, end to end.

@@ -49,26 +49,31 @@ pub enum Error {
 
 impl Error {
     /// Returns `value` if `holds`, and otherwise an error that says what `name` must be.
+    #[doc(hidden)]
     pub fn check(name: &'static str, requirement: &'static str, value: f64, holds: bool) -> Result<f64, Self> {
         if holds { Ok(value) } else { Err(Self::Parameter { name, requirement, value }) }
     }
 
     /// Returns `value` if it is positive and finite.
+    #[doc(hidden)]
     pub fn check_positive(name: &'static str, value: f64) -> Result<f64, Self> {
         Self::check(name, "positive and finite", value, value > 0.0 && value.is_finite())
     }
 
     /// Returns `value` if it is non-negative and finite.
+    #[doc(hidden)]
     pub fn check_non_negative(name: &'static str, value: f64) -> Result<f64, Self> {
         Self::check(name, "non-negative and finite", value, value >= 0.0 && value.is_finite())
     }
 
     /// Returns `count` if it is at least 1.
+    #[doc(hidden)]
     pub fn check_count(name: &'static str, count: usize) -> Result<usize, Self> {
         Self::check(name, "at least 1", count as f64, count > 0).map(|_| count)
     }
 
     /// Checks that `holds` is true of every entry, and names the first of which it is not.
+    #[doc(hidden)]
     pub fn check_entries<T: Real>(
         name: &'static str,
         requirement: &'static str,
@@ -82,11 +87,13 @@ impl Error {
     }
 
     /// Checks that every entry is positive and finite.
+    #[doc(hidden)]
     pub fn check_positive_entries<T: Real>(name: &'static str, entries: &[T]) -> Result<(), Self> {
         Self::check_entries(name, "positive and finite", entries, |entry| entry > T::ZERO && entry.is_finite())
     }
 
     /// Checks that every entry is non-negative and finite.
+    #[doc(hidden)]
     pub fn check_non_negative_entries<T: Real>(name: &'static str, entries: &[T]) -> Result<(), Self> {
         Self::check_entries(name, "non-negative and finite", entries, |entry| entry >= T::ZERO && entry.is_finite())
     }

@@ -2,7 +2,7 @@ use linop::{Real, with_scratch};
 use prox_core::{Accuracy, Function, InexactProx, Prox, Step};
 
 use crate::Error;
-use crate::error::parameter;
+use crate::error::{check_accuracy, parameter};
 use crate::passes::{product, step_from};
 
 /// The backward step of an algorithm: any exact [`Prox`], or an [`InexactProx`] wrapped in [`Inexact`].
@@ -27,6 +27,12 @@ pub trait Backward<T: Real>: Send {
             step_from(p, -1.0, step, x);
             p.copy_from_slice(x);
         });
+    }
+
+    /// The square of the latest move of a state that the prox's result does not show, in the metric of the step.
+    #[doc(hidden)]
+    fn hidden_move(&self) -> f64 {
+        0.0
     }
 
     /// The prox if it is exact, so that a solver may probe it without disturbing a warm start.
@@ -80,13 +86,9 @@ impl<T: Real, F: InexactProx<T>> Inexact<T, F> {
     }
 
     /// Asks for another accuracy from now on.
-    pub fn set_accuracy(&mut self, accuracy: Accuracy) {
-        self.accuracy = accuracy;
-    }
-
-    /// The warm start that the latest call left: for total variation, the dual field.
-    pub fn state(&self) -> &[T] {
-        &self.state
+    pub fn set_accuracy(&mut self, accuracy: Accuracy) -> Result<(), Error> {
+        self.accuracy = check_accuracy(accuracy)?;
+        Ok(())
     }
 
     /// The inner steps of all calls so far.
@@ -103,8 +105,7 @@ impl<T: Real, F: InexactProx<T>> Backward<T> for Inexact<T, F> {
     }
     fn prepare(&mut self, len: usize) -> Result<(), Error> {
         self.function.check_len(len)?;
-        let tolerance = self.accuracy.tolerance();
-        parameter("the tolerance of the prox", "at least 0", tolerance, tolerance >= 0.0)?;
+        check_accuracy(self.accuracy)?;
         parameter("the decay of the tolerance", "at least 0", self.decay, self.decay >= 0.0)?;
         self.state.resize(self.function.state_len(len), T::ZERO);
         Ok(())

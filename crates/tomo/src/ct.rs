@@ -1,8 +1,10 @@
-use imaging::TotalVariation;
+use imaging::Regularizer;
 use linop::{LinearOperator, Real, vector};
 use prox_core::{Value, WeightedSquares};
+use splitting::{Iteration, Stop};
 
-use crate::subsets::Problem;
+use crate::solver::Engine;
+use crate::subsets::{Problem, Strided};
 use crate::system::{Metered, gather};
 use crate::{Error, Fbp, Filter, Solver, System, alpha, validation};
 
@@ -13,6 +15,7 @@ pub struct Ct<T> {
     sinogram: Vec<T>,
     weights: Vec<T>,
     non_negative: bool,
+    regularizer: Regularizer,
 }
 
 impl<T: Real> Ct<T> {
@@ -20,7 +23,8 @@ impl<T: Real> Ct<T> {
     pub fn new(system: &System<T>, sinogram: Vec<T>) -> Result<Self, Error> {
         linop::Error::check_len("the sinogram", system.rays(), sinogram.len())?;
         linop::Error::check_finite("the sinogram", &sinogram)?;
-        Ok(Self { system: system.clone(), sinogram, weights: vec![T::ONE; system.rays()], non_negative: true })
+        let weights = vec![T::ONE; system.rays()];
+        Ok(Self { system: system.clone(), sinogram, weights, non_negative: true, regularizer: Regularizer::Tv })
     }
 
     /// Sets each ray's weight, ideally one over its variance. A ray with weight 0 is left out.
@@ -32,6 +36,12 @@ impl<T: Real> Ct<T> {
     #[must_use]
     pub fn allow_negative(self) -> Self {
         Self { non_negative: false, ..self }
+    }
+
+    /// Puts another regulariser in TV's place. TGV and wavelets take some tens of times as many projections.
+    #[must_use]
+    pub fn with_regularizer(self, regularizer: Regularizer) -> Self {
+        Self { regularizer, ..self }
     }
 
     /// A smooth filtered backprojection where there is a geometry for one, and otherwise zero.
@@ -53,7 +63,7 @@ impl<T: Real> Ct<T> {
     }
 
     /// SAGA on subsets of the rays from a filtered backprojection, guarded, with every step chosen from the data.
-    /// One step is one pass over the rays.
+    /// One step is one pass over the rays. With TGV or wavelets it is 50 iterations of PDHG, from a rough result with TV.
     pub fn solver(&self, alpha: f64) -> Result<Solver<T>, Error> {
         prox_core::Error::check_non_negative("alpha", alpha)?;
         let (grid, operator) = (self.system.grid(), self.system.metered());
@@ -75,39 +85,63 @@ impl<T: Real> Ct<T> {
         let divided = |values: &[T], by: f64| values.iter().map(|value| T::of(value.as_f64() / by)).collect::<Vec<T>>();
         let (sinogram, weights) = (divided(&self.sinogram, unit), divided(&self.weights, scale));
         let ray_weights: Vec<T> = weights.iter().zip(&lengths).map(|(&weight, &length)| weight * length).collect();
+        let tv = self.regularizer.as_total_variation(grid, alpha)?;
+        let (regularizer, alpha) = (self.regularizer.in_unit(unit), alpha / (unit * scale));
+        let misfit = tv.is_none().then(|| WeightedSquares::weighted(sinogram.clone(), weights.clone())).transpose()?;
         let problem = Problem {
             system: self.system.clone(),
             operator: operator.clone(),
             data_term: Box::new(move |rays| {
                 Ok(Box::new(WeightedSquares::weighted(gather(&sinogram, rays), gather(&weights, rays))?))
             }),
-            alpha: alpha / (unit * scale),
+            regularizer: if tv.is_some() { regularizer } else { Regularizer::Tv },
+            alpha: if tv.is_some() { alpha } else { alpha / self.alpha_over_that_of_tv() },
             non_negative: self.non_negative,
             poisson: false,
             sensitivity: operator.try_adjoint(&ray_weights)?,
             weights: ray_weights,
             lengths,
         };
-        let algorithm = problem.solver(divided(&self.start(&operator)?, unit))?;
+        let mut algorithm = problem.solver(divided(&self.start(&operator)?, unit))?;
 
-        let (tv, meter) = (TotalVariation::new(grid, alpha)?, operator.clone());
-        let squares = WeightedSquares::weighted(self.sinogram.clone(), self.weights.clone())?;
-        let objective =
-            move |image: &[T]| operator.try_apply(image).map_or(f64::NAN, |p| squares.value(&p) + tv.value(image));
-        Ok(Solver::new(algorithm, unit, grid, meter, Box::new(objective)))
+        let meter = operator.clone();
+        let engine = if let Some(misfit) = misfit {
+            let _ = algorithm.run(&Stop::after(10));
+            let start = algorithm.solution().to_vec();
+            let solver = regularizer.solver(grid, alpha, operator, misfit, self.non_negative, start)?;
+            Engine::Imaging(Box::new(Strided(solver)), unit * unit * scale)
+        } else {
+            let squares = WeightedSquares::weighted(self.sinogram.clone(), self.weights.clone())?;
+            let objective = move |image: &[T]| {
+                let penalty = tv.as_ref().map_or(0.0, |tv| tv.value(image));
+                operator.try_apply(image).map_or(f64::NAN, |p| squares.value(&p) + penalty)
+            };
+            Engine::Own(algorithm, Box::new(objective))
+        };
+        Ok(Solver::new(engine, unit, grid, meter))
     }
 
-    /// A weight for TV from the data, by the rule in the [crate's docs](crate#choosing-alpha).
+    /// The regularisers differ in what they charge for the same edge.
+    fn alpha_over_that_of_tv(&self) -> f64 {
+        match self.regularizer {
+            Regularizer::Anisotropic => 0.8,
+            Regularizer::Wavelet => 0.45,
+            _ => 1.0,
+        }
+    }
+
+    /// A weight for the regulariser from the data, by the rule in the [crate's docs](crate#choosing-alpha).
     pub fn suggest_alpha(&self) -> Result<f64, Error> {
         let guess = alpha::for_line_integrals(&self.system, &self.sinogram, &self.weights)?;
-        validation::refine(&self.system, guess, |alpha, kept| {
-            let mut part = self.clone();
+        let for_tv = validation::refine(&self.system, guess, |alpha, kept| {
+            let mut part = self.clone().with_regularizer(Regularizer::Tv);
             vector::update(&mut part.weights, [kept], |weight, [kept]| weight * kept);
             let mut residuals = part.solver(alpha)?.trial_projection()?;
             vector::update(&mut residuals, [&self.sinogram, &self.weights], |fit, [p, weight]| {
                 weight.sqrt() * (fit - p)
             });
             Ok(residuals)
-        })
+        })?;
+        Ok(self.alpha_over_that_of_tv() * for_tv)
     }
 }

@@ -66,7 +66,7 @@ pub(crate) fn resample<T: Real>(samples: &[T], first: f64, step: f64, values: &m
 #[cfg(test)]
 #[test]
 fn resampling_equals_interpolating_point_by_point() {
-    let samples = [1.0, -2.0, 0.5, 4.0, 3.0];
+    let samples = [1.0f64, -2.0, 0.5, 4.0, 3.0];
     for (first, step) in [(-4.3, 0.37), (9.1, -0.9), (1.0, 1.0), (-50.0, 1.1), (2.2, 1e9), (20.0, 1.0)] {
         let mut values = [0.0; 40];
         resample(&samples, first, step, &mut values);

@@ -22,6 +22,7 @@ pub use ct::Ct;
 pub use error::Error;
 pub use fbp::{Fbp, Filter};
 pub use geometry::{Detector, Geometry, even_angles};
+pub use imaging::{Grid, Regularizer};
 pub use kronecker::Kronecker;
 pub use pet::{Method, Pet, Tuning};
 pub use phantom::{Ellipse, Phantom};

@@ -2,39 +2,50 @@ use imaging::Grid;
 use linop::{LinearOperator, Real, vector};
 use splitting::{Iteration, Stop};
 
+use crate::subsets::Strided;
 use crate::system::Metered;
 
 pub(crate) type Algorithm<T> = Box<dyn Iteration<Scalar = T> + Send>;
 type Objective<T> = Box<dyn Fn(&[T]) -> f64 + Send + Sync>;
 
+/// An algorithm, with the means to evaluate the model's objective.
+pub(crate) enum Engine<T> {
+    /// The function takes the image in the user's unit.
+    Own(Algorithm<T>, Objective<T>),
+    /// A solver that knows its objective, which may have further unknowns, and the unit of that objective.
+    Imaging(Box<Strided<imaging::Solver<T>>>, f64),
+}
+
+impl<T: Real> Engine<T> {
+    fn algorithm(&mut self) -> &mut (dyn Iteration<Scalar = T> + Send) {
+        match self {
+            Self::Own(algorithm, _) => algorithm.as_mut(),
+            Self::Imaging(solver, _) => solver.as_mut(),
+        }
+    }
+}
+
 /// A reconstruction in progress. [`run`](Iteration::run) it, or hand it to a [`Driver`](splitting::Driver).
 pub struct Solver<T> {
-    algorithm: Algorithm<T>,
+    engine: Engine<T>,
     /// The algorithm's image is in this unit, so that its numbers lie near 1.
     unit: f64,
     image: Vec<T>,
     grid: Grid,
     meter: Metered<T>,
-    objective: Objective<T>,
 }
 
 impl<T: Real> Solver<T> {
-    /// The image is the start of the algorithm's solution times `unit`, and `objective` takes that image.
-    pub(crate) fn new(
-        algorithm: Algorithm<T>,
-        unit: f64,
-        grid: &Grid,
-        meter: Metered<T>,
-        objective: Objective<T>,
-    ) -> Self {
-        let mut solver =
-            Self { algorithm, unit, image: vec![T::ZERO; grid.pixels()], grid: grid.clone(), meter, objective };
+    /// The image is the start of the algorithm's solution times `unit`.
+    pub(crate) fn new(engine: Engine<T>, unit: f64, grid: &Grid, meter: Metered<T>) -> Self {
+        let mut solver = Self { engine, unit, image: vec![T::ZERO; grid.pixels()], grid: grid.clone(), meter };
         solver.fetch_image();
         solver
     }
 
     fn fetch_image(&mut self) {
-        let (unit, image) = (T::of(self.unit), &self.algorithm.solution()[..self.image.len()]);
+        let (unit, algorithm) = (T::of(self.unit), self.engine.algorithm());
+        let image = &algorithm.solution()[..self.image.len()];
         vector::update(&mut self.image, [image], move |_, [u]| unit * u);
     }
 
@@ -52,7 +63,10 @@ impl<T: Real> Solver<T> {
 
     /// The model's objective at the current image. It costs half a pair.
     pub fn objective(&self) -> f64 {
-        let mut value = [(self.objective)(&self.image)];
+        let mut value = [match &self.engine {
+            Engine::Own(_, objective) => objective(&self.image),
+            Engine::Imaging(solver, unit) => unit * solver.0.objective(),
+        }];
         self.sum_across(&mut value);
         value[0]
     }
@@ -63,7 +77,9 @@ impl<T: Real> Iteration for Solver<T> {
 
     fn step(&mut self) -> f64 {
         // Inside the thread pool, each of the many small parallel calls saves a sleep and a wake-up.
-        let residual = rayon::scope(|_| self.algorithm.step());
+        // Only the caller's thread may talk to other processes, though.
+        let algorithm = self.engine.algorithm();
+        let residual = if self.grid.is_shared() { algorithm.step() } else { rayon::scope(|_| algorithm.step()) };
         self.fetch_image();
         residual
     }

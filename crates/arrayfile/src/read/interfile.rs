@@ -113,8 +113,35 @@ impl Header {
         Ok(step(2)?.zip(step(1)?).map(|(row, column)| Spacing { slice, row, column, unit }))
     }
 
+    /// The projections of a rotating camera, as `(views, slices, bins)`.
+    fn projections(&self, shape: &[usize]) -> Result<Option<SinogramGeometry>, Cause> {
+        let acquired = self.word("process status") != "reconstructed";
+        let &[views, _, bins] = shape else { return Ok(None) };
+        if !acquired || self.text("number of projections").is_none() {
+            return Ok(None);
+        }
+        let heads = self.number::<usize>("number of detector heads")?.unwrap_or(1);
+        if heads > 1 || self.required("number of projections")? != views {
+            return Err(Cause::unsupported("projections from several detector heads; save one of them"));
+        }
+        let sense = if self.word("direction of rotation") == "ccw" { 1.0 } else { -1.0 };
+        let step = sense * self.length("extent of rotation")?.unwrap_or(360.0) / views as f64;
+        let first = self.number("start angle")?.unwrap_or(0.0);
+        Ok(Some(SinogramGeometry {
+            view_axis: 0,
+            angles: (0..views).map(|view| first + view as f64 * step).collect(),
+            bin_size: self.length("scaling factor (mm/pixel) [1]")?,
+            center: (bins as f64 - 1.0) / 2.0,
+            slice_spacing: self.length("scaling factor (mm/pixel) [2]")?,
+            arc_corrected: true,
+        }))
+    }
+
     fn sinogram(&self, shape: &[usize]) -> Result<Option<SinogramGeometry>, Cause> {
         let view_axis = [3, 2].iter().position(|&axis| self.label(axis) == "view");
+        if view_axis.is_none() {
+            return self.projections(shape);
+        }
         let (Some(view_axis), &[_, _, bins]) = (view_axis, shape) else { return Ok(None) };
         let views = shape[view_axis];
         let step = 180.0 / views as f64;
@@ -158,10 +185,12 @@ pub(super) fn open(path: &Path) -> Result<Stored, Cause> {
     let data = path.with_file_name("").join(name);
     let blocks = header.number::<u64>("data starting block")?.unwrap_or(0);
     let offset = header.number("data offset in bytes")?.unwrap_or(blocks.saturating_mul(2048));
-    let scale = match header.number::<f64>("image scaling factor")? {
-        Some(slope) if !slope.is_finite() => return Err(Cause::damaged("its scaling factor is not finite")),
-        slope => slope.filter(|&slope| slope != 1.0).map(|slope| (slope, 0.0)),
-    };
+    let slope = header.number::<f64>("image scaling factor")?.or(header.number("NUD/rescale slope")?).unwrap_or(1.0);
+    let intercept = header.number::<f64>("NUD/rescale intercept")?.unwrap_or(0.0);
+    if !(slope + intercept).is_finite() {
+        return Err(Cause::damaged("its scaling factor is not finite"));
+    }
+    let scale = Some((slope, intercept)).filter(|&scale| scale != (1.0, 0.0));
     let raw = Raw { scale, ..Raw::plain(&data, offset, header.sample()?, header.shape()?) };
     let stored = raw.checked().map_err(|cause| cause.in_member(&data))?;
     Ok(Stored {

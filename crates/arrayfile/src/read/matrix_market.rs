@@ -21,6 +21,12 @@ pub fn read_matrix<T: Element>(path: impl AsRef<Path>) -> Result<CsMat<T>, Error
     read(path.as_ref()).map_err(|cause| cause.at(path.as_ref()))
 }
 
+/// The rows, the columns and the most entries that [`read_matrix`] would give, from the header alone.
+pub fn read_matrix_size(path: impl AsRef<Path>) -> Result<[usize; 3], Error> {
+    let (_, banner, [rows, columns, entries]) = header(path.as_ref()).map_err(|cause| cause.at(path.as_ref()))?;
+    Ok([rows, columns, entries.saturating_mul(1 + usize::from(banner.mirror.is_some()))])
+}
+
 struct Lines {
     stream: BufReader<Stream>,
     bytes: Vec<u8>,
@@ -67,6 +73,7 @@ impl Lines {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Banner {
     dense: bool,
     pattern: bool,
@@ -96,27 +103,38 @@ fn banner(line: &[u8]) -> Result<Banner, Cause> {
     Ok(Banner { dense, pattern, mirror })
 }
 
-fn read<T: Element>(path: &Path) -> Result<CsMat<T>, Cause> {
+impl Banner {
+    /// Only the lower triangle is stored, and the diagonal of a skew-symmetric matrix is not.
+    fn first_row(self, column: usize) -> usize {
+        self.mirror.map_or(0, |factor| column + usize::from(factor < 0.0))
+    }
+}
+
+/// Reads up to the first entry, and returns the numbers of rows, columns and stored entries.
+fn header(path: &Path) -> Result<(Lines, Banner, [usize; 3]), Cause> {
     let packing = Packing::of(path)?;
     let mut lines = Lines { stream: BufReader::new(Stream::open(path, packing)?), bytes: Vec::new(), number: 0 };
     lines.advance()?;
-    let Banner { dense, pattern, mirror } = banner(&lines.bytes)?;
+    let banner @ Banner { dense, mirror, .. } = banner(&lines.bytes)?;
     lines.advance_to_data()?;
     let [rows, columns, entries] = lines.numbers(if dense { 2 } else { 3 })?;
     let (rows, columns) = (lines.whole(rows, 1, MAX_SIDE)?, lines.whole(columns, 1, MAX_SIDE)?);
     if mirror.is_some() && rows != columns {
         return Err(lines.fault("a symmetric matrix must be square".into()));
     }
-    // Only the lower triangle is stored, and the diagonal of a skew-symmetric matrix is not.
-    let first_row = |column: usize| mirror.map_or(0, |factor| column + usize::from(factor < 0.0));
     let entries = match (dense, mirror) {
         (false, _) => lines.whole(entries, 0, usize::MAX)?,
         (true, None) => rows.saturating_mul(columns),
-        (true, Some(_)) => (rows - first_row(0)).saturating_mul(rows - first_row(0) + 1) / 2,
+        (true, Some(_)) => (rows - banner.first_row(0)).saturating_mul(rows - banner.first_row(0) + 1) / 2,
     };
     // An entry takes at least a digit and a line end.
     Cause::check_holds((entries as u64).saturating_mul(2), packing.capacity(path)?)?;
+    Ok((lines, banner, [rows, columns, entries]))
+}
 
+fn read<T: Element>(path: &Path) -> Result<CsMat<T>, Cause> {
+    let (mut lines, banner @ Banner { dense, pattern, mirror }, [rows, columns, entries]) = header(path)?;
+    let first_row = |column| banner.first_row(column);
     let mut matrix = TriMat::new((rows, columns));
     let mut positions = (0..columns).flat_map(|column| (first_row(column)..rows).map(move |row| (row, column)));
     for entry in 0..entries {

@@ -23,12 +23,12 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
-pub use matrix_market::read_matrix;
+pub use matrix_market::{read_matrix, read_matrix_size};
 pub use scan::Scan;
 pub use source::{Source, read_list, read_table};
 
 use crate::array::Values;
-use crate::{Array, Cause, SinogramGeometry, Spacing};
+use crate::{Array, Cause, Orientation, SinogramGeometry, Spacing};
 
 /// A range along each axis.
 type Block = [Range<usize>];
@@ -46,11 +46,31 @@ impl Reader for Array<f64> {
     }
 }
 
+/// Reads `slope * value + intercept`.
+struct Calibrated {
+    stored: Box<dyn Reader>,
+    slope: f64,
+    intercept: f64,
+}
+
+impl Reader for Calibrated {
+    fn read(&self, block: &Block, mut out: Values<'_>) -> Result<(), Cause> {
+        self.stored.read(block, out.part(0, block_len(block)))?;
+        let calibrated = |value: f64| self.slope * value + self.intercept;
+        match out {
+            Values::F32(values) => values.iter_mut().for_each(|value| *value = calibrated((*value).into()) as f32),
+            Values::F64(values) => values.iter_mut().for_each(|value| *value = calibrated(*value)),
+        }
+        Ok(())
+    }
+}
+
 /// What a header says about an array.
 struct Stored {
     shape: Vec<usize>,
     reader: Box<dyn Reader>,
     spacing: Option<Spacing>,
+    orientation: Option<Orientation>,
     sinogram: Option<SinogramGeometry>,
     scan: Option<Scan>,
     /// The files that it needs beside the one that was named.
@@ -59,7 +79,15 @@ struct Stored {
 
 impl Stored {
     fn new(shape: Vec<usize>, reader: impl Reader + 'static) -> Self {
-        Self { shape, reader: Box::new(reader), spacing: None, sinogram: None, scan: None, other_files: Vec::new() }
+        Self {
+            shape,
+            reader: Box::new(reader),
+            spacing: None,
+            orientation: None,
+            sinogram: None,
+            scan: None,
+            other_files: Vec::new(),
+        }
     }
 }
 

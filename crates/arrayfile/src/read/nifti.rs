@@ -6,7 +6,7 @@ use super::Stored;
 use super::raw::{Packing, Raw, Stream};
 use super::sample::{Kind, Sample};
 use crate::array::Values;
-use crate::{Cause, Spacing, Unit};
+use crate::{Cause, Orientation, Spacing, Unit};
 
 /// Where a version keeps its fields, and how many bytes its numbers take.
 struct Layout {
@@ -19,6 +19,8 @@ struct Layout {
     vox_offset: (usize, Kind),
     scl_slope: usize,
     xyzt_units: (usize, usize),
+    /// The sform's code follows it, and then the quaternion, the offsets and the three rows.
+    qform_code: (usize, usize),
 }
 
 const VERSIONS: [Layout; 2] = [
@@ -32,6 +34,7 @@ const VERSIONS: [Layout; 2] = [
         vox_offset: (108, Kind::Float),
         scl_slope: 112,
         xyzt_units: (123, 1),
+        qform_code: (252, 2),
     },
     Layout {
         len: 540,
@@ -43,6 +46,7 @@ const VERSIONS: [Layout; 2] = [
         vox_offset: (168, Kind::Signed),
         scl_slope: 176,
         xyzt_units: (500, 4),
+        qform_code: (344, 4),
     },
 ];
 
@@ -101,13 +105,19 @@ pub(super) fn open(path: &Path) -> Result<Stored, Cause> {
     };
     let slice = (shape.len() > 2 && step(3) > 0.0).then(|| step(3));
     let spacing = Some(Spacing { slice, row: step(2), column: step(1), unit });
+    let (codes, code_size) = layout.qform_code;
+    let orientation = Some(Orientation {
+        codes: [0, 1].map(|index| number(Kind::Signed, codes + index * code_size, code_size) as i16),
+        qfac: float(layout.pixdim, 0) as f32,
+        forms: std::array::from_fn(|index| float(codes + 2 * code_size, index) as f32),
+    });
 
     let stored = Raw { path: data.clone(), packing, offset, sample, shape, scale }.checked();
     if data == path {
-        return Ok(Stored { spacing, ..stored? });
+        return Ok(Stored { spacing, orientation, ..stored? });
     }
     let stored = stored.map_err(|cause| cause.in_member(&data))?;
-    Ok(Stored { spacing, other_files: vec![data], ..stored })
+    Ok(Stored { spacing, orientation, other_files: vec![data], ..stored })
 }
 
 fn sample(datatype: i16, big_endian: bool) -> Result<Sample, Cause> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Block, Scan, Stored, block_len, detect, guarded, whole};
 use crate::array::{count, zeros};
-use crate::{Array, Cause, Element, Error, SinogramGeometry, Spacing};
+use crate::{Array, Cause, Element, Error, Orientation, SinogramGeometry, Spacing};
 
 /// An array on disk whose header has been read and checked. Clones are cheap, and threads may read at the same time.
 #[derive(Clone)]
@@ -41,6 +41,11 @@ impl Source {
     /// The pixel size, if the file gives one.
     pub fn spacing(&self) -> Option<Spacing> {
         self.stored.spacing.filter(Spacing::is_valid)
+    }
+
+    /// Where a NIfTI volume lies, for [`Destination::with_orientation`](crate::Destination::with_orientation).
+    pub fn orientation(&self) -> Option<Orientation> {
+        self.stored.orientation
     }
 
     /// The geometry of an Interfile sinogram.

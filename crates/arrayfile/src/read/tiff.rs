@@ -106,7 +106,17 @@ fn stack(path: &Path, file_len: u64) -> Result<Stored, Failure> {
             Stored::new(shape.clone(), Tiff { path: path.into(), shape, pages })
         }
     };
-    Ok(Stored { spacing, ..stored })
+    Ok(Stored { spacing, ..calibrated(stored, &description)? })
+}
+
+/// Applies ImageJ's calibration of the values. That is how it stores signed 16-bit images.
+fn calibrated(stored: Stored, description: &str) -> Result<Stored, Cause> {
+    let Some(function) = imagej_value(description, "cf") else { return Ok(stored) };
+    let number = |key| imagej_value(description, key)?.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    let ("0", Some(intercept), Some(slope)) = (function.trim(), number("c0"), number("c1")) else {
+        return Err(Cause::unsupported("an ImageJ calibration other than a straight line; convert it to 32 bits"));
+    };
+    Ok(Stored { reader: Box::new(super::Calibrated { stored: stored.reader, slope, intercept }), ..stored })
 }
 
 fn page(decoder: &mut Decoder, directory: usize, file_len: u64) -> Result<Page, Failure> {

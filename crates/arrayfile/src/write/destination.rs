@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::{Format, Writer};
-use crate::{Cause, Element, Error, Spacing};
+use crate::{Cause, Element, Error, Orientation, Spacing};
+
+/// A hidden file is `.NAME.TAG.partial`, with a random tag.
+const PARTIAL: &str = ".partial";
+const TAG_LEN: usize = 6;
 
 /// A place where an array can be written.
 ///
@@ -19,6 +23,7 @@ pub struct Destination {
     pub(super) temporary: NamedTempFile,
     pub(super) format: Format,
     pub(super) window: Option<(f64, f64)>,
+    pub(super) orientation: Option<Orientation>,
 }
 
 impl Destination {
@@ -29,7 +34,7 @@ impl Destination {
             let format = format(path)?;
             let target = follow_links(path)?;
             let temporary = temporary_beside(&target)?;
-            Ok(Self { path: path.into(), target, temporary, format, window: None })
+            Ok(Self { path: path.into(), target, temporary, format, window: None, orientation: None })
         };
         prepare().map_err(|cause: Cause| cause.at(path))
     }
@@ -50,6 +55,24 @@ impl Destination {
     #[must_use]
     pub fn with_window(self, black: f64, white: f64) -> Self {
         Self { window: Some((black, white)), ..self }
+    }
+
+    /// Makes a NIfTI file lie where another does. It should have that one's shape and spacing.
+    #[must_use]
+    pub fn with_orientation(self, orientation: Orientation) -> Self {
+        Self { orientation: Some(orientation), ..self }
+    }
+
+    /// Deletes the hidden files that killed writers of this place have left. No other writer may be at work on it.
+    pub fn remove_leftovers(&self) {
+        let prefix = hidden_prefix(&self.target);
+        for entry in self.target.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            let tag = name.to_str().and_then(|name| name.strip_prefix(&prefix)?.strip_suffix(PARTIAL));
+            if tag.is_some_and(|tag| tag.len() == TAG_LEN) && entry.path() != self.temporary.path() {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
     }
 
     /// Writes an array from its row-major values, with the spacing where the format has one.
@@ -93,6 +116,12 @@ fn follow_links(path: &Path) -> Result<PathBuf, Cause> {
     Err(Cause::Request("its symbolic links form a loop".into()))
 }
 
+/// The target's name goes into that of its hidden file, unless that could grow too long for the file system.
+fn hidden_prefix(target: &Path) -> String {
+    let name = target.file_name().and_then(|name| name.to_str()).filter(|name| name.len() < 200);
+    name.map_or_else(|| format!(".{}.", std::process::id()), |name| format!(".{name}."))
+}
+
 fn temporary_beside(target: &Path) -> Result<NamedTempFile, Cause> {
     let existing = match target.metadata() {
         Ok(existing) if !existing.is_file() => return Err(Cause::Request("it exists and is not a file".into())),
@@ -107,7 +136,11 @@ fn temporary_beside(target: &Path) -> Result<NamedTempFile, Cause> {
     }
     // Opening it here gives it the permissions of any new file, where the library's would be private.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let temporary = tempfile::Builder::new().prefix(".").suffix(".partial").make_in(folder, create)?;
+    let temporary = tempfile::Builder::new()
+        .prefix(&hidden_prefix(target))
+        .rand_bytes(TAG_LEN)
+        .suffix(PARTIAL)
+        .make_in(folder, create)?;
     if let Some(existing) = existing {
         // Some file systems have no permissions, which is no reason to fail.
         let _ = temporary.as_file().set_permissions(existing.permissions());

@@ -1,8 +1,13 @@
 use super::as_volume;
-use crate::{Cause, Spacing, Unit};
+use crate::{Cause, Orientation, Spacing, Unit};
 
 /// The 348 bytes of a NIfTI-1 header for floats of `size` bytes, and the four that say it has no extension.
-pub(super) fn header(shape: &[usize], size: usize, spacing: Option<Spacing>) -> Result<Vec<u8>, Cause> {
+pub(super) fn header(
+    shape: &[usize],
+    size: usize,
+    spacing: Option<Spacing>,
+    orientation: Option<Orientation>,
+) -> Result<Vec<u8>, Cause> {
     if shape.len() > 7 || shape.iter().any(|&len| len > i16::MAX as usize) {
         let limit = "NIfTI holds up to 7 axes of up to 32767 values";
         return Err(Cause::TooLarge(format!("{limit}, not the shape {shape:?}; write .npy")));
@@ -37,6 +42,11 @@ pub(super) fn header(shape: &[usize], size: usize, spacing: Option<Spacing>) -> 
     // The sform puts the origin in the middle of each slice and row 0 on top, so that viewers show it upright.
     put(254, &2i16.to_le_bytes());
     put(280, &floats(&[dx, 0.0, 0.0, -dx * middle(columns), 0.0, -dy, 0.0, dy * middle(rows), 0.0, 0.0, dz, 0.0]));
+    if let Some(Orientation { codes, qfac, forms }) = orientation {
+        put(76, &floats(&[qfac]));
+        put(252, codes.map(i16::to_le_bytes).as_flattened());
+        put(256, &floats(&forms));
+    }
     put(344, b"n+1\0");
     Ok(header)
 }

@@ -123,7 +123,8 @@ fn description(shape: &[usize], pages: usize, spacing: Option<Spacing>) -> Strin
     names.iter().zip(shape.iter().rev().skip(2)).for_each(|(name, len)| line(name, len));
     if let Some(spacing) = spacing {
         line("unit", &spacing.unit.map_or("unit", |unit| unit.symbol()));
-        spacing.slice.inspect(|slice| line("spacing", slice));
+        // ImageJ would take 1, whatever the pixel size.
+        spacing.slice.or((pages > 1).then_some(spacing.column)).inspect(|slice| line("spacing", slice));
     }
     text
 }

@@ -92,10 +92,10 @@ impl Sink {
         let (header, trailer) = match destination.format {
             Format::Npy => (npy::header(shape, size), Vec::new()),
             Format::Tiff => Tiff::new(shape, size, spacing)?.header_and_trailer(),
-            Format::Nifti => (nifti::header(shape, size, spacing)?, Vec::new()),
+            Format::Nifti => (nifti::header(shape, size, spacing, destination.orientation)?, Vec::new()),
             Format::NiftiGzip => {
                 let mut encoder = GzEncoder::new(file, Compression::fast());
-                encoder.write_all(&nifti::header(shape, size, spacing)?)?;
+                encoder.write_all(&nifti::header(shape, size, spacing, destination.orientation)?)?;
                 return Ok(Self::Gzip(Box::new(encoder)));
             }
             Format::Png => return Ok(Self::Picture(Picture::new(shape, destination.window)?, file)),

@@ -126,3 +126,8 @@ fn a_scan_supplies_flats_darks_and_degrees() {
     assert_eq!(scan.angles, Some(vec![10.0, 20.0]));
     assert!(nexus.files().iter().any(|file| file.ends_with("frames.h5")));
 }
+
+#[test]
+fn imagej_stores_signed_values_through_a_calibration() {
+    assert_ramp(&Source::open(fixture("calibrated.tif")).unwrap(), &[2, 3]);
+}

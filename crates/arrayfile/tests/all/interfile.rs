@@ -68,3 +68,15 @@ fn more_than_one_sinogram_or_too_little_data_is_refused() {
     assert_refused(open(&SINOGRAM.replace("[1] := 4", "[1] := 5")), "counts.s: the file is cut short");
     assert_refused(open(&SINOGRAM.replace("counts.s", "gone.s")), "gone.s");
 }
+
+#[test]
+fn projections_of_a_rotating_camera_bring_their_angles_and_their_scale() {
+    let header = "!INTERFILE :=\nname of data file := counts.s\n!number format := signed integer
+!number of bytes per pixel := 2\n!matrix size [1] := 4\n!matrix size [2] := 2\n!number of projections := 3
+!extent of rotation := 360\nstart angle := 180\n!direction of rotation := CW\nscaling factor (mm/pixel) [1] := 3.32
+NUD/rescale slope := 0.5\nNUD/rescale intercept := 1\n";
+    let (_folder, source) = open(header).unwrap();
+    assert_ramp(&source, &[3, 2, 4]);
+    let geometry = source.sinogram_geometry().unwrap();
+    assert_eq!((&geometry.angles[..], geometry.bin_size), (&[180.0, 60.0, -60.0][..], Some(3.32)));
+}

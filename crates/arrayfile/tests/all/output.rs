@@ -88,3 +88,24 @@ fn links_and_permissions_survive() {
     assert_refused(Destination::create(&link).unwrap().spare([&ordinary, &target]), "replace the input");
     Destination::create(&link).unwrap().spare([&ordinary]).unwrap();
 }
+
+#[test]
+fn a_nifti_volume_keeps_its_place_in_the_scanner() {
+    let (folder, source) = (tempfile::tempdir().unwrap(), Source::open(crate::fixture("placed.nii")).unwrap());
+    let copy = folder.path().join("copy.nii");
+    let destination = Destination::create(&copy).unwrap().with_orientation(source.orientation().unwrap());
+    destination.write(source.shape(), source.read::<f32>().unwrap().values(), source.spacing()).unwrap();
+    let [ours, theirs] = [copy, crate::fixture("placed.nii")].map(|path| std::fs::read(path).unwrap());
+    // From qfac to the slice spacing, and from qform_code to the last row of the sform.
+    assert!(ours[76..92] == theirs[76..92] && ours[252..328] == theirs[252..328]);
+}
+
+#[test]
+fn only_the_leftovers_of_the_same_place_are_removed() {
+    let folder = tempfile::tempdir().unwrap();
+    ["a.npy", "b.npy"].into_iter().for_each(|name| std::mem::forget(Destination::create(folder.path().join(name))));
+    let destination = Destination::create(folder.path().join("a.npy")).unwrap();
+    destination.remove_leftovers();
+    destination.write(&[1], &[1f32], None).unwrap();
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
+}

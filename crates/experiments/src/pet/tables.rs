@@ -13,8 +13,8 @@ pub(super) fn write(page: &mut Page, results: &Results) -> Result<(), Error> {
     page.table("minimisers", &minimisers(results))?;
     page.table("self-stopping", &self_stopping(results))?;
     page.heading("Projection pairs to reach an error");
-    for error in 0..EPSILONS.len() {
-        page.table(&format!("overview-{}", EPSILONS[error]), &overview(results, error))?;
+    for (error, epsilon) in EPSILONS.iter().enumerate() {
+        page.table(&format!("overview-{epsilon}"), &overview(results, error))?;
     }
     page.table("paper-parameters", &paper_parameters(results))?;
     page.heading("The paper's tables");

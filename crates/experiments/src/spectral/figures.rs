@@ -102,6 +102,9 @@ pub(super) fn write(
         page.picture(name, &format!("{name}, from {black} to {white}"), shape, &values, Some((black, white)))?;
     }
     let [fbp, diagonal, full] = compared;
+    for found in [diagonal, full].into_iter().filter(|found| !found.converged) {
+        page.text(&format!("The reconstruction with the {} covariance stopped at its iteration limit.", found.method));
+    }
     page.table("spectral", &results(scan, &[fbp, unmatched, diagonal, full]))?;
     page.table("costs", &costs([unmatched, full]))?;
     page.finish()

@@ -102,6 +102,10 @@ pub(super) fn separately(folder: &Folder, scan: &Scan, full: &Reconstruction) ->
         }
         suggested.append(&trials[0].1);
         trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if trials[0].0 > MATCH.ln() {
+            folder
+                .say(&format!("warning: no alpha of {MOST_TRIALS} matches the noise of {name}; the closest is shown"));
+        }
         matched.append(&trials[0].1);
     }
     Ok([suggested, matched])

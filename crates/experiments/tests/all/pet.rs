@@ -23,7 +23,10 @@ fn the_small_study_writes_its_tables_and_resumes() {
         insta::assert_snapshot!(table, steady(&read(&format!("{table}.md"))));
         let csv = read(&format!("{table}.csv"));
         assert!(csv.starts_with("method,alpha,epsilon,projections,seconds,parameters,paper_projections,"));
-        assert!(csv.lines().any(|line| line.starts_with("default,") && !line.contains("missed")));
+        assert!(
+            csv.contains("\ndefault,")
+                && !csv.lines().any(|line| line.starts_with("default,") && line.contains("missed"))
+        );
     }
     for row in read("minimisers.csv").lines().skip(1) {
         let gap: f64 = row.rsplit(',').nth(1).unwrap().parse().unwrap();

@@ -8,7 +8,7 @@ use prox_core::{Huber, L1Norm, L21Norm, Prox, SeparableSum, Value, Zero};
 pub(crate) use self::primal_dual::primal_dual;
 use crate::solver::{Objective, Operator, Term, Units};
 use crate::statistics::spread;
-use crate::{Error, Gradient, Grid, HaarFrame, Solver, TgvOperator};
+use crate::{Error, Gradient, Grid, HaarFrame, Solver, TgvOperator, TotalVariation};
 
 const WAVELET_LEVELS: usize = 2;
 
@@ -41,13 +41,13 @@ impl Regularizer {
     /// TGV with the customary ratio of 2.
     pub const TGV: Self = Self::Tgv { ratio: 2.0 };
 
-    /// Huber-TV with a knee of 5% of the standard deviation of `image`, a rough or noisy form of the result.
+    /// A knee for Huber-TV: 5% of the standard deviation of `image`, a rough or noisy form of the result.
     /// Entries that are not finite are left out.
-    pub fn huber_for<T: Real>(image: &[T]) -> Self {
+    pub fn knee_for<T: Real>(image: &[T]) -> f64 {
         let finite: Vec<T> = image.iter().copied().filter(|value| value.is_finite()).collect();
         let [mean, deviation] = spread(&finite);
         let scale = [deviation, mean.abs()].into_iter().find(|&scale| scale > 0.0);
-        Self::Huber { knee: 0.05 * scale.unwrap_or(1.0) }
+        0.05 * scale.unwrap_or(1.0)
     }
 
     /// A solver for `min misfit(K u) + alpha R(u)` on `grid`, for any operator `K` and any data term with a prox.
@@ -85,8 +85,21 @@ impl Regularizer {
         )
     }
 
+    /// `alpha R` as a function with a fast inexact prox, if it is TV, anisotropic TV or Huber-TV.
+    #[doc(hidden)]
+    pub fn as_total_variation(self, grid: &Grid, alpha: f64) -> Result<Option<TotalVariation>, Error> {
+        let tv = TotalVariation::new(grid, alpha)?;
+        Ok(match self {
+            Self::Tv => Some(tv),
+            Self::Anisotropic => Some(tv.anisotropic()),
+            Self::Huber { knee } => Some(tv.huber(knee)?),
+            Self::Tgv { .. } | Self::Wavelet => None,
+        })
+    }
+
     /// The same regulariser, divided by `unit`, for the image divided by `unit`.
-    pub(crate) fn in_unit(self, unit: f64) -> Self {
+    #[doc(hidden)]
+    pub fn in_unit(self, unit: f64) -> Self {
         if let Self::Huber { knee } = self { Self::Huber { knee: knee / unit } } else { self }
     }
 

@@ -75,6 +75,7 @@ impl<T: Real> Restoration<T> {
             return Err(Error::Interrupted);
         }
         let u = solver.solution();
+        linop::Error::check_finite("the result of a trial", u)?;
         Ok((self.blur.as_ref().map_or_else(|| Ok(u.to_vec()), |blur| blur.try_apply(u))?, outcome.progress.iterations))
     }
 }

@@ -4,14 +4,13 @@
 //! A *slab* is a row of an image or a slice of a volume. Threads take bands of slabs. A step on a slab
 //! needs the primal of the next, so each band's first primal slab is computed before any band starts.
 
-use std::array::from_fn;
-
 use linop::{Real, with_scratch, with_simd};
 use prox_core::Step;
 use rayon::prelude::*;
 
 use super::lines::{self, Constants};
 use crate::Grid;
+use crate::axes::per_axis;
 
 /// The most lanes of any vector, and the padding after each line.
 const PAD: usize = 16;
@@ -117,9 +116,9 @@ impl<'a, T: Real> Ascent<'a, T> {
         self.grid.pass_on(last_slab.map(|line| &line[field * stride..][..stride]))
     }
 
-    /// One step. A `fresh` one starts from `p` and ignores any earlier extrapolation.
-    pub(super) fn step(&mut self, fresh: bool, momentum: f64) {
-        self.constants.momentum = T::of(momentum);
+    /// One step. With a momentum of zero it writes no extrapolation, and the next step starts from `p`.
+    pub(super) fn step(&mut self, momentum: f64) {
+        let fresh = std::mem::replace(&mut self.constants.momentum, T::of(momentum)) == T::ZERO;
         match self.layout.axes {
             2 => self.step_in::<2>(fresh),
             _ => self.step_in::<3>(fresh),
@@ -215,16 +214,19 @@ impl<T: Real> Inputs<'_, T> {
         for (row, u) in u.chunks_exact_mut(stride).enumerate() {
             let line = slab * lines_per_slab + row;
             let place = |axis: usize| (2 * D * (line - origin * lines_per_slab) + field + axis) * stride;
-            let before = |axis: usize| match axis {
-                // The entry before a line is padding, which stays zero.
-                _ if axis == D - 1 => &duals[place(axis) - 1..],
-                0 if slab > 0 => &duals[place(axis) - 2 * D * stride * lines_per_slab..],
-                0 => self.dual_before.map_or(self.zeros, |before| &before[row * stride..]),
-                1 if row > 0 => &duals[place(axis) - 2 * D * stride..],
-                _ => self.zeros,
-            };
+            let before = per_axis(
+                #[inline(always)]
+                |axis| match axis {
+                    // The entry before a line is padding, which stays zero.
+                    _ if axis == D - 1 => &duals[place(axis) - 1..],
+                    0 if slab > 0 => &duals[place(axis) - 2 * D * stride * lines_per_slab..],
+                    0 => self.dual_before.map_or(self.zeros, |before| &before[row * stride..]),
+                    1 if row > 0 => &duals[place(axis) - 2 * D * stride..],
+                    _ => self.zeros,
+                },
+            );
             let inputs = [&self.lines[2 * line * stride..], self.steps(line)];
-            let duals = (from_fn(|axis| &duals[place(axis)..]), from_fn(before));
+            let duals = (per_axis(|axis| &duals[place(axis)..]), before);
             with_simd!(simd => lines::primal::<_, T, D>(simd, self.constants, &mut u[..len], inputs, duals));
             repeat_last(u, width);
         }
@@ -235,19 +237,23 @@ impl<T: Real> Inputs<'_, T> {
         for (row, duals) in duals.chunks_exact_mut(2 * D * stride).enumerate() {
             let line = slab * lines_per_slab + row;
             let (next_slab, next_row) = (usize::from(slab + 1 < slabs), usize::from(row + 1 < lines_per_slab));
-            let ahead = |axis: usize| match axis {
-                _ if axis == D - 1 => (&u[row * stride + 1..], &self.steps(line)[1..]),
-                0 => match self.steps_after {
-                    Some(after) if next_slab == 0 => (&next[row * stride..], &after[row * stride..]),
-                    _ => (&next[row * stride..], self.steps(line + next_slab * lines_per_slab)),
+            let ahead: [_; D] = per_axis(
+                #[inline(always)]
+                |axis| match axis {
+                    _ if axis == D - 1 => (&u[row * stride + 1..], &self.steps(line)[1..]),
+                    0 => match self.steps_after {
+                        Some(after) if next_slab == 0 => (&next[row * stride..], &after[row * stride..]),
+                        _ => (&next[row * stride..], self.steps(line + next_slab * lines_per_slab)),
+                    },
+                    _ => (&u[(row + next_row) * stride..], self.steps(line + next_row)),
                 },
-                _ => (&u[(row + next_row) * stride..], self.steps(line + next_row)),
-            };
+            );
             let mut fields = duals.chunks_exact_mut(stride);
-            let mut field = || from_fn(|_| fields.next().unwrap_or_default());
-            let u = (&u[row * stride..][..len], from_fn(|axis| ahead(axis).0));
-            let (t, fields) = ((self.steps(line), from_fn(|axis| ahead(axis).1)), (field(), field()));
-            with_simd!(simd => lines::dual::<_, T, D>(simd, self.constants, u, t, fields, fresh));
+            let p = per_axis(|_| fields.next().unwrap_or_default());
+            let q = per_axis(|_| fields.next().unwrap_or_default());
+            let u = (&u[row * stride..][..len], per_axis(|axis| ahead[axis].0));
+            let t = (self.steps(line), per_axis(|axis| ahead[axis].1));
+            with_simd!(simd => lines::dual::<_, T, D>(simd, self.constants, u, t, (p, q), fresh));
         }
     }
 }

@@ -1,15 +1,17 @@
 //! The two halves of a dual ascent step on one padded line, `D` being the number of axes.
 //! The last axis runs along the line.
 
-use std::array::from_fn;
-
 use fearless_simd::prelude::*;
 use linop::Real;
+
+use crate::axes::per_axis;
 
 /// What stays the same from line to line.
 #[derive(Clone, Copy)]
 pub(super) struct Constants<T> {
     pub(super) radius: T,
+    /// Huber's, or zero.
+    pub(super) knee: T,
     pub(super) floor: T,
     /// The weight of differences along the first of three axes.
     pub(super) slice_weight: T,
@@ -30,7 +32,7 @@ pub(super) fn primal<S: Simd, T: Real, const D: usize>(
 ) {
     let (lanes, len) = (T::Native::<S>::LEN, u.len());
     let (z, t) = (&z[..len], &t[..len]);
-    let (q, before): ([&[T]; D], [&[T]; D]) = (from_fn(|a| &q[a][..len]), from_fn(|a| &before[a][..len]));
+    let (q, before): ([&[T]; D], [&[T]; D]) = (per_axis(|a| &q[a][..len]), per_axis(|a| &before[a][..len]));
     let mut at = 0;
     while at + lanes <= len {
         let load = |values: &[T]| T::Native::<S>::from_slice(simd, &values[at..at + lanes]);
@@ -47,7 +49,7 @@ pub(super) fn primal<S: Simd, T: Real, const D: usize>(
     }
 }
 
-/// `p' = project(q + grad u / curvature)` and `q = p' + momentum (p' - p)`.
+/// `p' = project(q + grad u / curvature)` and, with any momentum, `q = p' + momentum (p' - p)`.
 /// `next_u[axis]` and `next_t[axis]` are one pixel ahead along that axis. If `fresh`, `q` is taken to be `p`.
 #[inline(always)]
 pub(super) fn dual<S: Simd, T: Real, const D: usize>(
@@ -59,7 +61,7 @@ pub(super) fn dual<S: Simd, T: Real, const D: usize>(
     fresh: bool,
 ) {
     let (lanes, len) = (T::Native::<S>::LEN, u.len());
-    let (next_u, next_t): ([&[T]; D], [&[T]; D]) = (from_fn(|a| &next_u[a][..len]), from_fn(|a| &next_t[a][..len]));
+    let (next_u, next_t): ([&[T]; D], [&[T]; D]) = (per_axis(|a| &next_u[a][..len]), per_axis(|a| &next_t[a][..len]));
     let (t, p, q) = (&t[..len], p.map(|p| &mut p[..len]), q.map(|q| &mut q[..len]));
     let splat = |value: T| T::Native::<S>::splat(simd, value);
     let mut at = 0;
@@ -81,12 +83,14 @@ pub(super) fn dual<S: Simd, T: Real, const D: usize>(
             ascent[axis] = curvature.mul_add(load(if fresh { p[axis] } else { q[axis] }), difference);
             length_squared = ascent[axis].mul_add(ascent[axis], length_squared);
         }
-        let (radius, reach) = (splat(constants.radius), curvature * constants.radius);
+        let (radius, reach) = (splat(constants.radius), curvature.mul_add(constants.radius, constants.knee));
         let scale = radius / if constants.isotropic { length_squared.sqrt().max(reach) } else { reach };
         for axis in 0..D {
             let new = scale * ascent[axis];
             let new = if constants.isotropic { new } else { new.max(-radius).min(radius) };
-            (new - load(p[axis])).mul_add(constants.momentum, new).store_slice(&mut q[axis][at..at + lanes]);
+            if constants.momentum != T::ZERO {
+                (new - load(p[axis])).mul_add(constants.momentum, new).store_slice(&mut q[axis][at..at + lanes]);
+            }
             new.store_slice(&mut p[axis][at..at + lanes]);
         }
         at += lanes;

@@ -29,6 +29,7 @@ pub struct TotalVariation {
     grid: Grid,
     alpha: f64,
     isotropic: bool,
+    knee: f64,
     non_negative: bool,
 }
 
@@ -43,13 +44,18 @@ impl TotalVariation {
             }
             .into());
         }
-        Ok(Self { grid: grid.clone(), alpha, isotropic: true, non_negative: false })
+        Ok(Self { grid: grid.clone(), alpha, isotropic: true, knee: 0.0, non_negative: false })
     }
 
     /// Sums the absolute values of the gradient's components in place of its Euclidean length.
     #[must_use]
     pub fn anisotropic(self) -> Self {
         Self { isotropic: false, ..self }
+    }
+
+    /// Huber-TV: a length `r` below the knee counts as `r^2 / (2 knee)`, and one above as `r - knee / 2`.
+    pub fn huber(self, knee: f64) -> Result<Self, Error> {
+        Ok(Self { knee: prox_core::Error::check_positive("the knee of Huber-TV", knee)?, ..self })
     }
 
     /// Adds the constraint `u >= 0`.
@@ -62,6 +68,7 @@ impl TotalVariation {
         let weights = || self.grid.axes().map(|(.., weight)| weight);
         let constants = Constants {
             radius: T::of(self.alpha),
+            knee: T::of(self.knee),
             floor: if self.non_negative { T::ZERO } else { -T::INFINITY },
             slice_weight: T::of(weights().next().unwrap_or(1.0)),
             curvature: T::of(2.0 * weights().map(|weight| weight * weight).sum::<f64>()),
@@ -78,12 +85,14 @@ impl TotalVariation {
             gradient.apply(u, field);
             let plane = |axis: usize| &field[axis * u.len()..][..u.len()];
             let square = |component: T| component.as_f64().powi(2);
+            let (knee, bend) = (self.knee, 0.5 / self.knee);
+            let size = move |r: f64| if r < knee { bend * r * r } else { r - 0.5 * knee };
             let total = match gradient.components() {
-                2 if self.isotropic => vector::sum([plane(0), plane(1)], |[a, b]| (square(a) + square(b)).sqrt()),
-                3 if self.isotropic => {
-                    vector::sum([plane(0), plane(1), plane(2)], |[a, b, c]| (square(a) + square(b) + square(c)).sqrt())
-                }
-                _ => vector::sum([field], |[a]| a.abs().as_f64()),
+                2 if self.isotropic => vector::sum([plane(0), plane(1)], |[a, b]| size((square(a) + square(b)).sqrt())),
+                3 if self.isotropic => vector::sum([plane(0), plane(1), plane(2)], |[a, b, c]| {
+                    size((square(a) + square(b) + square(c)).sqrt())
+                }),
+                _ => vector::sum([field], |[a]| size(a.abs().as_f64())),
             };
             job(self.alpha * total, field)
         })
@@ -93,7 +102,8 @@ impl TotalVariation {
     fn error_bound<T: Real>(&self, ascent: &Ascent<'_, T>, u: &[T], step: Step<'_, T>) -> f64 {
         let gap = self.with_gradient(u, |value, field| {
             let lines = ascent.dual_lines(self.grid.shape().len()).zip(field.chunks_exact(self.grid.sides()[2]));
-            value - lines.map(|(p, gradient)| vector::dot(p, gradient)).sum::<f64>()
+            let conjugate = |p| if self.knee > 0.0 { 0.5 * self.knee / self.alpha * vector::dot(p, p) } else { 0.0 };
+            value - lines.map(|(p, gradient)| vector::dot(p, gradient) - conjugate(p)).sum::<f64>()
         });
         let length_squared = with_scratch(u.len(), |weighted: &mut [T]| {
             step.update(weighted, [u], |_, t, [u]| u / t);
@@ -141,7 +151,7 @@ fn ascend<T: Real>(tv: &TotalVariation, x: &mut [T], step: Step<'_, T>, state: &
     let most = if T::of(tv.alpha) > T::ZERO { accuracy.max_steps() } else { 0 };
     let mut next_test = 2;
     for taken in 1..=most {
-        ascent.step(taken == 1, (taken as f64 - 1.0) / (taken as f64 + 2.0));
+        ascent.step(if taken < most { (taken as f64 - 1.0) / (taken as f64 + 2.0) } else { 0.0 });
         if accuracy.tolerance() > 0.0 && taken == next_test {
             ascent.store(x);
             if tv.error_bound(&ascent, x, step) <= accuracy.tolerance() {

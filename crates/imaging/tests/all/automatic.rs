@@ -67,7 +67,9 @@ fn a_constant_image_stays_as_it_is() {
         .flat_map(|value| [Noise::Gaussian, Noise::Poisson, Noise::Impulse].map(|noise| (value, noise)))
     {
         let data = vec![value; 64];
-        for regularizer in [Regularizer::Tv, Regularizer::huber_for(&data), Regularizer::TGV] {
+        for regularizer in
+            [Regularizer::Tv, Regularizer::Huber { knee: Regularizer::knee_for(&data) }, Regularizer::TGV]
+        {
             let problem = Restoration::<f32>::new(&Grid::new(&[8, 8]).unwrap(), data.clone())
                 .noise(noise)
                 .regularizer(regularizer);

@@ -9,8 +9,8 @@ use imaging::{
     Convolution, Edges, Gradient, Grid, HaarFrame, LinearOperator, Mask, Noise, Regularizer, Restoration, TgvOperator,
 };
 
-use conic::Model;
 use crate::uniform;
+use conic::Model;
 
 type Operator = Arc<dyn LinearOperator<f64>>;
 

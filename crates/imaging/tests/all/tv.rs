@@ -5,8 +5,8 @@ use imaging::splitting::prox_core::{L1Norm, WeightedSquares};
 use imaging::splitting::{Accuracy, InexactProx, Iteration, Pdhg, Status, Step, Steps, Stop, Value};
 use imaging::{Convolution, Edges, Gradient, Grid, Mask, Regularizer, Restoration, TotalVariation};
 
-use conic::Model;
 use crate::{grids, on_threads, uniform};
+use conic::Model;
 
 fn prox(tv: &TotalVariation, data: &[f64], step: Step<'_, f64>, accuracy: Accuracy) -> Vec<f64> {
     let (mut x, mut state) = (data.to_vec(), vec![0.0; InexactProx::<f64>::state_len(tv, data.len())]);
@@ -116,5 +116,17 @@ fn the_number_of_threads_changes_no_bit() {
             [prox(&tv, &data, Step::scalar(1.0).unwrap(), Accuracy::steps(9)), after(&plain, 3), after(&blurred, 1)]
         };
         assert!(on_threads(1, results) == on_threads(3, results), "{shape:?}");
+    }
+}
+
+#[test]
+fn the_huber_prox_equals_huber_denoising() {
+    for grid in grids() {
+        let (data, tv) = (uniform(grid.pixels(), 7), TotalVariation::new(&grid, 0.15).unwrap().huber(0.1).unwrap());
+        let problem = Restoration::new(&grid, data.clone()).regularizer(Regularizer::Huber { knee: 0.1 });
+        let mut solver = problem.solver(0.15).unwrap();
+        let (u, x) = (solved(&mut solver), prox(&tv, &data, Step::scalar(1.0).unwrap(), Accuracy::new(1e-6, 50_000)));
+        assert!(vector::distance(&x, &u) < 1e-4, "{grid:?}");
+        assert!((solver.objective() - vector::distance(&u, &data).powi(2) / 2.0 - tv.value(&u)).abs() < 1e-9);
     }
 }

@@ -41,7 +41,7 @@ impl Run for Convert {
     }
 
     fn run(&self, job: &Job) -> Result<()> {
-        let source = job.open(&self.file)?;
+        let source = job.open_original(&self.file)?;
         let frame: f64 = source.shape().iter().skip(1).map(|&side| side as f64).product();
         ensure_memory(Bytes::of_values(4.0 * frame), "one frame of the file is too large")?;
         // Single precision halves the file, but only values that it holds exactly may go there.

@@ -2,10 +2,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use tomo::System;
+use tomo::{Iteration, Regularizer, System};
 
 use super::Run;
 use super::iterative::{on_volume, solve};
+use super::regularizer::RegularizerArgs;
 use crate::job::{Job, OutputArgs, SolveArgs, weight};
 use crate::scan::{MatrixArgs, Rays, Scan, ScanArgs, Transmission, TransmissionArgs};
 use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs};
@@ -21,7 +22,7 @@ use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs};
 pub struct Ct {
     /// Line integrals, or intensities with a flat: (views, bins), or a stack (views, slices, bins). FILE:/path names a data set
     sinogram: PathBuf,
-    /// The weight of TV; larger is smoother [default: chosen from the data, and printed]
+    /// The weight of the regulariser; larger is smoother [default: chosen from the data, and printed]
     #[arg(long, value_name = "A", value_parser = weight, allow_negative_numbers = true)]
     alpha: Option<f64>,
     /// Each ray's weight w [default: 1; for intensities, the intensity less the dark]
@@ -30,6 +31,8 @@ pub struct Ct {
     /// Drop the constraint u >= 0
     #[arg(long)]
     allow_negative: bool,
+    #[command(flatten)]
+    regularizer: RegularizerArgs,
     #[command(flatten)]
     transmission: TransmissionArgs,
     #[command(flatten)]
@@ -66,14 +69,26 @@ impl Run for Ct {
         let scan = scan.with_matrix(job, &self.matrix)?;
         let weights = scan.companion(job, self.weights.as_deref())?;
         let read = |scan: &Scan, slices| transmission.read(scan, slices, weights.as_ref());
-        let footprint = Footprint { inputs: transmission.inputs() + 1, images: 28, sinograms: 18 };
+        let axes = 2 + usize::from(self.coupling.couple_slices);
+        let images = 28 + if self.regularizer.is_kind_of_tv() { 0 } else { self.regularizer.copies(axes) };
+        let footprint = Footprint { inputs: transmission.inputs(&scan) + 1, images, sinograms: 18 };
         let mut stack = Stack::open(job, scan, &read, footprint, (&self.stack, &self.coupling))?;
         let system = stack.scan.system()?;
-        let alpha = stack.alpha(self.alpha, &system, |rays| Ok(self.model(&system, rays)?.suggest_alpha()?))?;
+        let regularizer = self.regularizer.choose(|| {
+            let knee = stack.choose("knee", |stack| {
+                let mut rough = self.model(&system, stack.samples(1)?.remove(0))?.solver(0.0)?;
+                rough.step();
+                Ok(format!("{:.2e}", Regularizer::knee_for(rough.solution())).parse()?)
+            })?;
+            job.console.note(format_args!("knee: {knee} (chosen from the data)"));
+            Ok(knee)
+        })?;
+        let model = |system: &System<f32>, rays| anyhow::Ok(self.model(system, rays)?.with_regularizer(regularizer));
+        let alpha = stack.alpha(self.alpha, &system, |rays| Ok(model(&system, rays)?.suggest_alpha()?))?;
         stack.run(
             &|rays, volume, console| {
                 let ignored = rays.ignored;
-                let solver = self.model(&on_volume(&system, volume)?, rays)?.solver(alpha)?;
+                let solver = model(&on_volume(&system, volume)?, rays)?.solver(alpha)?;
                 solve(solver, &self.solve, job, console, ignored)
             },
             &Transmission::WORDING,

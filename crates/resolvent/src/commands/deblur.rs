@@ -61,7 +61,7 @@ impl Run for Deblur {
     fn run(&self, job: &Job) -> Result<()> {
         let mut image = self.restore.read(job)?;
         // Padding the image by the PSF can double each side.
-        let psf = Picture::read(job, &self.psf, |axes| 6 << axes)?;
+        let psf = Picture::read(&job.open(&self.psf)?, &self.psf, |axes| 6 << axes)?;
         psf.check(&psf.values, self.restore.allowed())?;
         let edges = match self.edges {
             EdgeKind::Mirrored => Edges::Mirrored,

@@ -47,7 +47,7 @@ impl Run for Fbp {
     fn run(&self, job: &Job) -> Result<()> {
         let (scan, transmission) = Transmission::open(job, &self.sinogram, &self.scan, &self.transmission)?;
         let read = |scan: &Scan, slices| transmission.read(scan, slices, None);
-        let footprint = Footprint { inputs: transmission.inputs(), images: 3, sinograms: 5 };
+        let footprint = Footprint { inputs: transmission.inputs(&scan), images: 3, sinograms: 5 };
         let stack = Stack::open(job, scan, &read, footprint, (&self.stack, &CouplingArgs::default()))?;
         let filter = match self.filter {
             Filter::Ramp => tomo::Filter::Ramp,

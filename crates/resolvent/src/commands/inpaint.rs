@@ -44,7 +44,7 @@ impl Run for Inpaint {
     fn run(&self, job: &Job) -> Result<()> {
         let mut image = self.restore.read(job)?;
         let mask = match &self.mask {
-            Some(file) => read_mask(&Picture::read(job, file, |_| 2)?, &image)?,
+            Some(file) => read_mask(&Picture::read(&job.open(file)?, file, |_| 2)?, &image)?,
             None => {
                 let known: Vec<bool> = image.values.iter().map(|value| !value.is_nan()).collect();
                 ensure!(known.contains(&false), "{}: no pixel is NaN; say which are unknown with --mask", image.name);

@@ -38,17 +38,22 @@ pub fn positive(text: &str) -> Result<f64> {
 }
 
 impl RegularizerArgs {
-    /// `image` is a rough form of the result, which sets the default knee.
-    pub fn choose(&self, image: &[f32]) -> Result<Regularizer> {
+    /// `default_knee` is asked only if Huber-TV is wanted and no knee is given.
+    pub fn choose(&self, default_knee: impl FnOnce() -> Result<f64>) -> Result<Regularizer> {
         ensure!(self.knee.is_none() || self.regularizer == Kind::Huber, "--knee needs --regularizer huber");
         ensure!(self.tgv_ratio.is_none() || self.regularizer == Kind::Tgv, "--tgv-ratio needs --regularizer tgv");
         Ok(match self.regularizer {
             Kind::Tv => Regularizer::Tv,
             Kind::Anisotropic => Regularizer::Anisotropic,
-            Kind::Huber => self.knee.map_or_else(|| Regularizer::huber_for(image), |knee| Regularizer::Huber { knee }),
+            Kind::Huber => Regularizer::Huber { knee: self.knee.map_or_else(default_knee, Ok)? },
             Kind::Tgv => self.tgv_ratio.map_or(Regularizer::TGV, |ratio| Regularizer::Tgv { ratio }),
             Kind::Wavelet => Regularizer::Wavelet,
         })
+    }
+
+    /// Whether the solver of a scan needs no more memory than for TV.
+    pub fn is_kind_of_tv(&self) -> bool {
+        !matches!(self.regularizer, Kind::Tgv | Kind::Wavelet)
     }
 
     /// About how many copies of an image with this many axes a solver holds for the regulariser.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use arrayfile::{Source, Spacing};
 use clap::{Args, ValueEnum};
-use imaging::{AlphaRule, Bregman, Grid, Noise, Restoration};
+use imaging::{AlphaRule, Bregman, Grid, Noise, Regularizer, Restoration};
 use splitting::Iteration;
 
 use super::regularizer::{RegularizerArgs, positive};
@@ -64,8 +64,8 @@ pub struct Picture {
 
 impl Picture {
     /// `copies` says how many arrays of its size the job needs, given its number of axes.
-    pub fn read(job: &Job, spec: &Path, copies: impl Fn(usize) -> usize) -> Result<Self> {
-        let (source, name): (Source, _) = (job.open(spec)?, spec.display().to_string());
+    pub fn read(source: &Source, spec: &Path, copies: impl Fn(usize) -> usize) -> Result<Self> {
+        let name = spec.display().to_string();
         let mut shape: Vec<usize> = source.shape().iter().copied().skip_while(|&side| side == 1).collect();
         if shape.len() > 3 {
             shape.retain(|&side| side > 1);
@@ -92,7 +92,9 @@ impl Picture {
 impl RestoreArgs {
     pub fn read(&self, job: &Job) -> Result<Picture> {
         ensure!(!self.bregman || self.noise == NoiseKind::Gaussian, "--bregman works only with --noise gaussian");
-        let mut image = Picture::read(job, &self.image, |axes| COPIES + self.regularizer.copies(axes))?;
+        let mut image = Picture::read(&job.open_original(&self.image)?, &self.image, |axes| {
+            COPIES + self.regularizer.copies(axes)
+        })?;
         let is_volume = image.grid.shape().len() == 3;
         if let Some(spacing) = self.slice_spacing {
             ensure!(is_volume, "{}: --slice-spacing needs a volume", image.name);
@@ -122,7 +124,7 @@ impl RestoreArgs {
         mark_unknown(&mut values, 0.0);
         image.check(&values, self.allowed())?;
         mark_unknown(&mut values, f32::NAN);
-        let regularizer = self.regularizer.choose(&values)?;
+        let regularizer = self.regularizer.choose(|| Ok(Regularizer::knee_for(&values)))?;
         let problem = Restoration::new(&image.grid, values).regularizer(regularizer).noise(match self.noise {
             NoiseKind::Gaussian => Noise::Gaussian,
             NoiseKind::Poisson => Noise::Poisson,

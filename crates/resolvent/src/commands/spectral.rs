@@ -73,7 +73,8 @@ pub fn solve(
     if alpha.is_empty() {
         // What is printed is what is used, so that --alpha repeats the run.
         let printed: Vec<String> = model.suggest_alpha()?.iter().map(|alpha| format!("{alpha:.2e}")).collect();
-        job.console.note(format_args!("alpha = {}, chosen from the data; --alpha changes it", printed.join(",")));
+        job.console
+            .note(format_args!("alpha: {} (chosen from the data; a larger --alpha is smoother)", printed.join(",")));
         alpha = printed.iter().map(|text| text.parse()).collect::<Result<_, _>>()?;
     }
     let choosing = system.projections() / alpha.len() as f64;
@@ -105,7 +106,7 @@ impl Run for Spectral {
         let values = layers * ((14.0 + 5.0 * layers) * rays + 40.0 * rows as f64 * columns as f64);
         ensure_memory(Bytes::of_values(values), "try a smaller --size, or bin the rays")?;
         let shape = [materials, rows, columns];
-        drop(job.destination()?.begin::<f32>(&shape, None)?);
+        job.check_shape(&shape)?;
 
         let mut covariance = read_covariance(job, &self.covariance, &scan)?;
         if self.ignore_correlations {
@@ -114,7 +115,7 @@ impl Run for Spectral {
         let sinograms = scan.data.read(0..materials)?;
         let center = scan.seeks_center.then(|| center(&scan, &sinograms, &covariance)).transpose()?;
         if let Some(center) = center {
-            job.console.note(format_args!("center = {center:.2}"));
+            job.console.note(format_args!("center: {center:.2} (found from the data)"));
             scan.geometry = scan.geometry.with_center(center);
         }
         let data = (sinograms.into_iter().flatten().collect(), covariance);
@@ -131,5 +132,5 @@ fn center(scan: &Scan, sinograms: &[Vec<f32>], covariance: &Covariance) -> Resul
         sinograms[l].iter().zip(variances).map(|(&f, variance)| f64::from(f).powi(2) / variance).sum::<f64>()
     };
     let clearest = (0..side).max_by(|&a, &b| clarity(a).total_cmp(&clarity(b))).context("there is no material")?;
-    scan.find_center(std::iter::once(Ok(Rays { values: sinograms[clearest].clone(), ..Rays::default() })))
+    scan.find_center(vec![Rays { values: sinograms[clearest].clone(), ..Rays::default() }])
 }

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Whether Ctrl-C or a termination signal has asked the run to end.
+/// Whether Ctrl-C has asked the run to end.
 pub fn interrupted() -> bool {
     INTERRUPTED.load(Relaxed)
 }
@@ -21,7 +21,7 @@ pub(super) fn catch_interrupts() -> Result<()> {
         }
     };
     match ctrlc::try_set_handler(handler) {
-        // Under `nohup` or in the background a signal is ignored on purpose, and must stay so.
+        // In the background the signal is ignored on purpose, and must stay so.
         Ok(()) | Err(ctrlc::Error::MultipleHandlers) => Ok(()),
         Err(error) => Err(error).context("cannot catch Ctrl-C"),
     }

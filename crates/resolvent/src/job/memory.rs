@@ -1,4 +1,5 @@
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
@@ -39,12 +40,32 @@ impl fmt::Display for Bytes {
     }
 }
 
-/// What the machine, or the container, can give without swapping. Infinite where that is unknown.
+/// What the machine can give without swapping, within the limits of a container or a batch job. Infinite if unknown.
 pub fn free_memory() -> Bytes {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let in_container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
-    Bytes(if system.total_memory() == 0 { f64::INFINITY } else { system.available_memory().min(in_container) as f64 })
+    let available = if system.total_memory() == 0 { f64::INFINITY } else { system.available_memory() as f64 };
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    Bytes(available.min(room_in_groups(Path::new("/sys/fs/cgroup"), &groups)))
+}
+
+/// The least room in Linux's control groups that hold this process, as listed in `groups`, and in their parents.
+fn room_in_groups(root: &Path, groups: &str) -> f64 {
+    let mut room = f64::INFINITY;
+    for line in groups.lines() {
+        let (root, group, limit, used) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => (root.to_owned(), group, "memory.max", "anon "),
+            [_, "memory", group] => (root.join("memory"), group, "memory.limit_in_bytes", "total_rss "),
+            _ => continue,
+        };
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let read = |name| std::fs::read_to_string(root.join(group).join(name)).unwrap_or_default();
+            let used =
+                read("memory.stat").lines().find_map(|line| line.strip_prefix(used)?.parse().ok()).unwrap_or(0.0);
+            room = room.min((read(limit).trim().parse().unwrap_or(f64::INFINITY) - used).max(0.0));
+        }
+    }
+    room
 }
 
 /// Refuses a job that needs more than is free. `way_out` ends the message.
@@ -54,4 +75,17 @@ pub fn ensure_memory(needed: Bytes, way_out: &str) -> Result<()> {
         ensure!(needed <= free, "this needs about {needed} of memory and {free} is free; {way_out}");
     }
     Ok(())
+}
+
+#[cfg(test)]
+#[test]
+fn the_tightest_parent_group_counts() {
+    let root = tempfile::tempdir().unwrap();
+    for (group, limit) in [("slurm/job/step", "max\n"), ("slurm/job", "8000\n"), ("slurm", "9000\n")] {
+        std::fs::create_dir_all(root.path().join(group)).unwrap();
+        std::fs::write(root.path().join(group).join("memory.max"), limit).unwrap();
+        std::fs::write(root.path().join(group).join("memory.stat"), "file 5000\nanon 100\n").unwrap();
+    }
+    assert_eq!(room_in_groups(root.path(), "1:cpu:/\n0::/slurm/job/step\n"), 7900.0);
+    assert_eq!(room_in_groups(root.path(), ""), f64::INFINITY);
 }

@@ -8,11 +8,11 @@ mod solve;
 mod values;
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use arrayfile::{Destination, Element, Source, Spacing};
+use arrayfile::{Destination, Element, Orientation, Source, Spacing};
 use clap::{ArgMatches, Args};
 use linop::simd::InstructionSet;
 
@@ -65,6 +65,7 @@ pub struct Job {
     pub settings: Settings,
     arguments: OutputArgs,
     inputs: Mutex<Vec<PathBuf>>,
+    orientation: OnceLock<Orientation>,
     started: Instant,
 }
 
@@ -82,8 +83,15 @@ impl Job {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(run.threads.map_or(0, usize::from)).use_current_thread();
         pool.build_global().context("cannot start the threads; try fewer --threads")?;
         console::catch_interrupts()?;
-        let job =
-            Self { console, cluster, settings: Settings::of(matches), arguments, inputs: Mutex::default(), started };
+        let job = Self {
+            console,
+            cluster,
+            settings: Settings::of(matches),
+            arguments,
+            inputs: Mutex::default(),
+            orientation: OnceLock::new(),
+            started,
+        };
         job.destination()?;
         if let Some(report) = &job.arguments.run.report {
             report::check_writable(report)?;
@@ -109,6 +117,19 @@ impl Job {
         let source = Source::open(spec)?;
         self.spare(source.files())?;
         Ok(source)
+    }
+
+    /// Opens the input whose shape and place the output takes. Fails now if the output's format cannot hold that shape.
+    pub fn open_original(&self, spec: &Path) -> Result<Source> {
+        let source = self.open(spec)?;
+        self.check_shape(source.shape())?;
+        source.orientation().map(|orientation| self.orientation.set(orientation));
+        Ok(source)
+    }
+
+    /// Fails if the output's format cannot hold this shape.
+    pub fn check_shape(&self, shape: &[usize]) -> Result<()> {
+        Ok(self.destination()?.begin::<f32>(shape, None).map(drop)?)
     }
 
     /// Notes files as inputs, and fails if an output would replace one.
@@ -137,7 +158,10 @@ impl Job {
 
     /// The output. It is opened anew each time, so that a killed run leaves no temporary file.
     pub fn destination(&self) -> Result<Destination> {
-        let destination = Destination::create(self.output())?;
+        let mut destination = Destination::create(self.output())?;
+        if let Some(&orientation) = self.orientation.get() {
+            destination = destination.with_orientation(orientation);
+        }
         Ok(match self.arguments.run.window {
             Some((black, white)) => destination.with_window(black, white),
             None => destination,

@@ -14,7 +14,7 @@ pub struct GeometryArgs {
     /// Degrees: A:B leaves B out, A:=B includes it; or a file of degrees [default: the file's own, 0:180, or 0:360 for a fan]
     #[arg(long, value_name = "RANGE|FILE", allow_hyphen_values = true)]
     angles: Option<Angles>,
-    /// The distance between bins, in any unit of length [default: the file's own, or 1]
+    /// The distance between bins, in any unit of length [default: an Interfile header's, or 1]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     bin_size: Option<f64>,
     /// The side of a pixel, in the same unit [default: the bin size as seen at the axis]
@@ -87,6 +87,11 @@ impl GeometryArgs {
     }
 
     fn angles(&self, job: &Job, views: Option<usize>, known: Option<Vec<f64>>) -> Result<Vec<f64>> {
+        // The geometry would refuse them too, but only after their angles have been listed.
+        ensure!(
+            views.is_none_or(|views| views <= 1 << 20),
+            "there are more than 2^20 views; name the order with --axes"
+        );
         let count = || views.context("give --views, or a file of --angles");
         let (angles, origin) = match (&self.angles, known) {
             (Some(Angles::File(path)), _) => {

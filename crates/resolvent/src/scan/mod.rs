@@ -17,7 +17,7 @@ pub use self::geometry::{Center, GeometryArgs, Known, image_size};
 pub use self::rays::RayFile;
 use self::rays::{Axes, Axis};
 pub use self::transmission::{Transmission, TransmissionArgs};
-use crate::job::{Allowed, Job};
+use crate::job::{Allowed, Bytes, Job, ensure_memory};
 
 #[derive(Args, Clone)]
 pub struct ScanArgs {
@@ -58,6 +58,11 @@ pub struct Rays {
 }
 
 impl Rays {
+    /// Whether no ray has any weight, as behind a slit or in the gap between two modules.
+    pub fn is_dead(&self) -> bool {
+        self.weights.as_ref().is_some_and(|weights| weights.iter().all(|&weight| weight == 0.0))
+    }
+
     pub fn append(mut self, next: Self) -> Self {
         self.values.extend(next.values);
         for (own, more) in [(&mut self.weights, next.weights), (&mut self.background, next.background)] {
@@ -78,6 +83,7 @@ pub struct Scan {
     pub slice_spacing: Option<f64>,
     unit: Option<Unit>,
     matrix: Option<System<f32>>,
+    pub matrix_size: Bytes,
 }
 
 impl Scan {
@@ -101,21 +107,26 @@ impl Scan {
                 ));
             }
         }
+        if let Some(spacing) = source.scan().and(source.spacing()).filter(|_| !arguments.geometry.has_bin_size()) {
+            let (size, unit) = (spacing.column, spacing.unit.map_or("", Unit::symbol));
+            job.console
+                .note(format_args!("the detector's pixels are {size} {unit} wide; --bin-size {size} gives that unit"));
+        }
         let allowed = allowed(source.scan().is_some_and(|scan| scan.flats.is_some()));
         let data = RayFile::new(name, source, arguments.axes.clone().unwrap_or(axes), allowed)?;
         let (views, bins) = (data.len(Axis::Views), data.len(Axis::Bins));
         let geometry =
             arguments.geometry.geometry(job, (Some(views), bins), arguments.size.unwrap_or([bins; 2]), known)?;
         let seeks_center = arguments.geometry.center == Some(Center::Auto);
-        Ok(Self { data, geometry, seeks_center, slice_spacing, unit, matrix: None })
+        Ok(Self { data, geometry, seeks_center, slice_spacing, unit, matrix: None, matrix_size: Bytes(0.0) })
     }
 
     /// Puts the user's matrix, if there is one, in the projector's place.
     pub fn with_matrix(mut self, job: &Job, arguments: &MatrixArgs) -> Result<Self> {
         let Some(path) = &arguments.matrix else { return Ok(self) };
         job.spare(std::slice::from_ref(path))?;
-        let (matrix, name, views) = (arrayfile::read_matrix::<f32>(path)?, path.display(), self.geometry.views());
-        let ((rays, pixels), [rows, columns]) = (matrix.shape(), self.geometry.image_shape());
+        let (name, views, [rows, columns]) = (path.display(), self.geometry.views(), self.geometry.image_shape());
+        let [rays, pixels, entries] = arrayfile::read_matrix_size(path)?;
         let measured = views * self.geometry.bins();
         ensure!(
             rays == measured,
@@ -126,6 +137,10 @@ impl Scan {
             pixels == rows * columns,
             "{name}: the matrix has {pixels} columns, but the image is {rows} x {columns}; set --size"
         );
+        // An entry is a value and an index. While the file is read, it has two indices and its place in the result.
+        self.matrix_size = Bytes::of_values(3.0 * entries as f64);
+        ensure_memory(Bytes(3.0 * self.matrix_size.0), "use the projector, which stores no matrix")?;
+        let matrix = arrayfile::read_matrix::<f32>(path)?;
         self.matrix = Some(System::from_matrix(matrix, &[rows, columns], views).with_context(|| name.to_string())?);
         Ok(self)
     }
@@ -176,10 +191,9 @@ impl Scan {
     }
 
     /// The median of the centers that the slices with the most contrast give.
-    pub fn find_center(&self, samples: impl Iterator<Item = Result<Rays>>) -> Result<f64> {
+    pub fn find_center(&self, samples: Vec<Rays>) -> Result<f64> {
         let mut found = Vec::new();
-        for rays in samples {
-            let values = rays?.values;
+        for Rays { values, .. } in samples {
             found.push((linop::vector::norm(&values), find_center(&self.geometry, &values)));
         }
         let strongest = found.iter().fold(0.0, |most, (signal, _)| signal.max(most));

@@ -94,10 +94,11 @@ impl Transmission {
         Ok((scan, Self { flat, dark, remove_stripes: arguments.remove_stripes }))
     }
 
-    /// The sinograms that reading one slice holds: the data, and with a flat the weights and any field that is as large.
-    pub fn inputs(&self) -> usize {
-        1 + usize::from(self.flat.is_some())
-            + [&self.flat, &self.dark].into_iter().flatten().filter(|field| field.per_ray).count()
+    /// The sinograms that reading one slice holds: the data, and with a flat the weights and the fields.
+    pub fn inputs(&self, scan: &Scan) -> usize {
+        let frames: usize =
+            [&self.flat, &self.dark].into_iter().flatten().map(|field| field.file.len(Axis::Views)).sum();
+        1 + usize::from(self.flat.is_some()) + frames.div_ceil(scan.geometry.views())
     }
 
     /// The line integrals of `slices`. The user's weights replace the statistical ones, except on unusable readings.
@@ -110,13 +111,6 @@ impl Transmission {
             if let Some(flats) = &flats {
                 let dark = darks.as_ref().map(|darks| &darks[index][..]);
                 let mut raw = tomo::raw::Transmission::new(&rays.values, &flats[index], dark, scan.geometry.bins())?;
-                let slice = slices.start + index;
-                let usable = raw.unusable < rays.values.len();
-                ensure!(
-                    usable,
-                    "{}: no reading of slice {slice} and its flat lies above the dark; check --flat and --dark",
-                    scan.data.name
-                );
                 if let Some(given) = &rays.weights {
                     linop::vector::update(
                         &mut raw.weights,
@@ -129,7 +123,7 @@ impl Transmission {
             if self.remove_stripes {
                 tomo::raw::remove_stripes(&scan.geometry, &mut rays.values)?;
             }
-            Ok(())
+            anyhow::Ok(())
         })?;
         Ok(all)
     }

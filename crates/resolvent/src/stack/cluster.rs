@@ -20,12 +20,14 @@ fn launched_with_others() -> bool {
 pub struct Cluster {
     rank: usize,
     size: usize,
+    /// The processes on this machine.
+    pub local: usize,
 }
 
 impl Cluster {
     pub fn join() -> Result<Self> {
-        let (rank, size) = if launched_with_others() { transport::start()? } else { (0, 1) };
-        Ok(Self { rank, size })
+        let [rank, size, local] = if launched_with_others() { transport::start()? } else { [0, 1, 1] };
+        Ok(Self { rank, size, local })
     }
 
     /// A process that fails takes the others with it, or they would wait for it for ever.
@@ -99,7 +101,7 @@ mod transport {
     // Only the main thread talks to MPI.
     thread_local!(static UNIVERSE: RefCell<Option<Universe>> = const { RefCell::new(None) });
 
-    pub fn start() -> Result<(usize, usize)> {
+    pub fn start() -> Result<[usize; 3]> {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).context("cannot start MPI")?;
         let world = universe.world();
         UNIVERSE.set(Some(universe));
@@ -109,7 +111,7 @@ mod transport {
             report(panic);
             std::process::abort();
         }));
-        Ok((world.rank() as usize, world.size() as usize))
+        Ok([world.rank(), world.size(), world.split_shared(0).size()].map(|number| number as usize))
     }
 
     pub fn stop() {
@@ -148,7 +150,7 @@ mod transport {
 /// Without MPI there is one process, which has nobody to talk to.
 #[cfg(not(feature = "mpi"))]
 mod transport {
-    pub fn start() -> anyhow::Result<(usize, usize)> {
+    pub fn start() -> anyhow::Result<[usize; 3]> {
         anyhow::bail!(
             "this build cannot share work among processes; install it with `--features mpi`, or run it without mpirun"
         )

@@ -17,7 +17,7 @@ use self::budget::Budget;
 pub use self::budget::Footprint;
 pub use self::cluster::Cluster;
 use self::unfinished::{Manifest, Unfinished};
-use crate::job::{Allowed, Bytes, Console, Job, Summary, check_values};
+use crate::job::{Allowed, Bytes, Console, Ending, Job, Summary, check_values};
 use crate::scan::{Rays, Scan};
 
 /// The slices from which alpha and the center are found.
@@ -114,37 +114,57 @@ impl<'a> Stack<'a> {
             "{ranks} processes cannot share {} coupled slices; start fewer",
             slices.len()
         );
-        let budget = Budget::new(&scan, footprint, job.cluster.share(&slices).len().max(1), coupled, arguments.memory)?;
-        // A shape that the format cannot hold is refused now.
-        drop(job.destination()?.begin::<f32>(&scan.output_shape(slices.len()), None)?);
+        let own = job.cluster.share(&slices).len().max(1);
+        let budget = Budget::new(&scan, footprint, own, coupled, job.cluster.local, arguments.memory)?;
+        job.check_shape(&scan.output_shape(slices.len()))?;
         let mut unfinished = None;
         if job.cluster.is_shared() || (slices.len() > 1 && !coupled) {
             let (mut folder, mut manifest) =
                 (Unfinished::beside(job.output(), scan.geometry.image_shape()), Manifest::of(job)?);
             if job.cluster.is_first() {
                 folder.claim(&mut manifest, arguments.resume)?;
+                job.destination()?.remove_leftovers();
             }
             unfinished = Some((folder, manifest));
         }
         let mut stack = Self { scan, job, read, slices, coupled, budget, unfinished, spent: 0.0, alpha: None };
         if stack.scan.seeks_center {
-            let center = stack.choose("center", |stack| stack.scan.find_center(stack.samples()))?;
+            let center = stack.choose("center", |stack| stack.scan.find_center(stack.samples(SAMPLES)?))?;
             job.console.note(format_args!("center: {center:.2} (found from the data)"));
             stack.scan.geometry = stack.scan.geometry.clone().with_center(center);
         }
         Ok(stack)
     }
 
-    /// A few slices from the whole scan, whatever `--slices` says, so that all parts of a job array choose alike.
-    fn samples(&self) -> impl Iterator<Item = Result<Rays>> {
-        let (slices, count) = (self.scan.slices(), self.scan.slices().min(SAMPLES));
-        (0..count)
-            .map(move |k| (2 * k + 1) * slices / (2 * count))
-            .map(|slice| Ok((self.read)(&self.scan, slice..slice + 1)?.remove(0)))
+    /// Up to `count` live slices from the whole scan, whatever `--slices` says, so that all parts of a job array choose
+    /// alike. There is at least one.
+    pub fn samples(&self, count: usize) -> Result<Vec<Rays>> {
+        let (slices, count) = (self.scan.slices(), self.scan.slices().min(count));
+        let mut samples = Vec::new();
+        for part in 0..count {
+            let [first, middle, end] = [0, 1, 2].map(|half| (2 * part + half) * slices / (2 * count));
+            let mut candidates = (middle..end.max(middle + 1))
+                .chain(first..middle)
+                .map(|slice| (self.read)(&self.scan, slice..slice + 1));
+            samples.extend(
+                candidates
+                    .find(|read| !read.as_ref().is_ok_and(|rays| rays[0].is_dead()))
+                    .transpose()?
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        ensure!(!samples.is_empty(), self.all_dead());
+        Ok(samples)
+    }
+
+    fn all_dead(&self) -> String {
+        let causes = "no reading and its flat lie above the dark, or all weights or factors are 0";
+        format!("{}: no live ray is left: {causes}; check those files", self.scan.data.name)
     }
 
     /// One value for the whole stack: the first process finds it, unless the run that it continues has.
-    fn choose(&mut self, name: &str, find: impl FnOnce(&Self) -> Result<f64>) -> Result<f64> {
+    pub fn choose(&mut self, name: &str, find: impl FnOnce(&Self) -> Result<f64>) -> Result<f64> {
         let earlier = self.unfinished.as_ref().and_then(|(_, manifest)| manifest.chosen.get(name).copied());
         let own = if self.job.cluster.is_first() { earlier.map_or_else(|| find(self), Ok)? } else { 0.0 };
         let value = self.job.cluster.total(own);
@@ -162,7 +182,7 @@ impl<'a> Stack<'a> {
         suggest: impl Fn(Rays) -> Result<f64>,
     ) -> Result<f64> {
         let find = |stack: &Self| {
-            let mut suggestions = stack.samples().map(|rays| suggest(rays?)).collect::<Result<Vec<_>>>()?;
+            let mut suggestions = stack.samples(SAMPLES)?.into_iter().map(&suggest).collect::<Result<Vec<_>>>()?;
             suggestions.retain(|&alpha| alpha > 0.0);
             suggestions.sort_by(f64::total_cmp);
             // Three digits, so that giving the printed value repeats the run.
@@ -185,11 +205,14 @@ impl<'a> Stack<'a> {
             return job.finish(&shape, &image, Some(self.scan.spacing()), &self.completed(summary, wording));
         };
         if job.cluster.is_first() {
+            self.scan.inspect(job, &self.samples(1)?[0], wording.intensities)?;
             unfinished.record(&manifest)?;
         }
         job.cluster.total(0.0);
         let own = job.cluster.share(&self.slices);
-        let missing: Vec<usize> = own.clone().filter(|&slice| unfinished.stored(slice).is_none()).collect();
+        let finished =
+            |slice| unfinished.stored(slice).is_some_and(|(_, summary)| summary.status != Ending::Interrupted);
+        let missing: Vec<usize> = own.clone().filter(|&slice| !finished(slice)).collect();
         let all_missing = job.cluster.total(missing.len() as f64) as usize;
         if all_missing < self.slices.len() {
             job.console.note(format_args!(
@@ -199,7 +222,7 @@ impl<'a> Stack<'a> {
             ));
         }
         if !self.coupled {
-            self.slice_by_slice(&missing, &unfinished, method, wording)?;
+            self.slice_by_slice(&missing, &unfinished, method)?;
         } else if all_missing > 0 {
             let (volume, mut summary) = self.as_one(method, wording)?;
             // Slices add up their objectives and their ignored rays, so each of those goes with one slice only.
@@ -222,7 +245,11 @@ impl<'a> Stack<'a> {
     fn as_one(&self, method: Method<'_>, wording: &Wording) -> Result<(Vec<f32>, Summary)> {
         let own = self.job.cluster.share(&self.slices);
         let slices = (self.read)(&self.scan, own.clone())?;
-        self.inspect(&slices, wording)?;
+        if !self.job.cluster.is_shared() {
+            let mut from_the_middle = slices[slices.len() / 2..].iter().chain(&slices);
+            let live = from_the_middle.find(|rays| !rays.is_dead()).with_context(|| self.all_dead())?;
+            self.scan.inspect(self.job, live, wording.intensities)?;
+        }
         let mut volume = None;
         if self.coupled {
             let ([rows, columns], pixel) = (self.scan.geometry.image_shape(), self.scan.geometry.pixel_size());
@@ -236,13 +263,6 @@ impl<'a> Stack<'a> {
         }
         let rays = slices.into_iter().reduce(Rays::append).unwrap_or_default();
         method(rays, volume, Some(&self.job.console)).and_then(finite).with_context(|| self.scan.data.name.clone())
-    }
-
-    fn inspect(&self, slices: &[Rays], wording: &Wording) -> Result<()> {
-        match slices.get(slices.len() / 2) {
-            Some(rays) if self.job.cluster.is_first() => self.scan.inspect(self.job, rays, wording.intensities),
-            _ => Ok(()),
-        }
     }
 
     /// Streams the stored slices into the output.

@@ -7,21 +7,22 @@ use indicatif::HumanDuration;
 use rayon::prelude::*;
 
 use super::unfinished::Unfinished;
-use super::{Method, Stack, Wording, finite};
-use crate::job::{Ending, interrupted};
+use super::{Method, Stack, finite};
+use crate::job::{Ending, Summary, interrupted};
+use crate::scan::Rays;
 
 /// How often a log that is not a terminal gets a line.
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
 impl Stack<'_> {
+    /// The result of a slice with no live ray.
+    fn blank(&self, rays: &Rays) -> (Vec<f32>, Summary) {
+        let summary = Summary { objective: Some(0.0), ignored_rays: rays.values.len(), ..Summary::default() };
+        (vec![0.0; self.scan.geometry.image_shape().iter().product()], summary)
+    }
+
     /// Reconstructs and stores the `missing` slices, a slab at a time, until all are done or Ctrl-C.
-    pub(super) fn slice_by_slice(
-        &self,
-        missing: &[usize],
-        unfinished: &Unfinished,
-        method: Method<'_>,
-        wording: &Wording,
-    ) -> Result<()> {
+    pub(super) fn slice_by_slice(&self, missing: &[usize], unfinished: &Unfinished, method: Method<'_>) -> Result<()> {
         let console = &self.job.console;
         let bar = console.bar(missing.len() as u64, "{bar:30} {pos}/{len} slices, {eta} left");
         let (started, finished, logged) = (Instant::now(), AtomicUsize::new(0), AtomicUsize::new(0));
@@ -35,19 +36,17 @@ impl Stack<'_> {
             }
         };
         let slabs = missing.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(self.budget.slab));
-        for (index, slab) in slabs.enumerate().take_while(|_| !interrupted()) {
+        for slab in slabs.take_while(|_| !interrupted()) {
             let slices = (self.read)(&self.scan, slab[0]..slab[0] + slab.len())?;
-            if index == 0 {
-                bar.suspend(|| self.inspect(&slices, wording))?;
-            }
             // A fixed number of workers, and not a task for each slice, bounds the slices in flight and so the memory.
             let queue = Mutex::new(slab.iter().zip(slices));
             let next = || queue.lock().ok().filter(|_| !interrupted())?.next();
             let work = || {
                 while let Some((&slice, rays)) = next() {
-                    let (image, summary) = method(rays, None, None)
-                        .and_then(finite)
-                        .with_context(|| format!("{}, slice {slice}", self.scan.data.name))?;
+                    let (image, summary) =
+                        if rays.is_dead() { Ok(self.blank(&rays)) } else { method(rays, None, None) }
+                            .and_then(finite)
+                            .with_context(|| format!("{}, slice {slice}", self.scan.data.name))?;
                     if summary.status != Ending::Interrupted {
                         let way_out = |error| anyhow::anyhow!("{error:#}; make room, then go on with --resume");
                         unfinished.store(slice, &image, &summary).map_err(way_out)?;

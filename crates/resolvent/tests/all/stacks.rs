@@ -143,3 +143,18 @@ fn ctrl_c_writes_the_current_image() {
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
     assert!(desk.report()["status"] == "interrupted" && desk.read("out.npy").values().iter().any(|&value| value > 0.0));
 }
+
+#[test]
+fn dead_rows_of_the_detector_give_blank_slices_and_a_warning() {
+    let desk = Desk::new();
+    let intensities: Vec<f32> = stack_of_counts([20, 5, 24]).iter().map(|p| 100.0 * (-0.02 * p).exp()).collect();
+    desk.write("raw.npy", &[20, 5, 24], &intensities);
+    desk.write("flat.npy", &[5, 24], &[0.0, 100.0, 0.0, 100.0, 100.0].map(|level| [level; 24]).concat());
+    for job in ["fbp", "ct", "ct --regularizer huber"] {
+        assert!(desk.succeed(&format!("{job} raw.npy --flat flat.npy -o out.npy")).contains("960 readings"));
+        let blank: Vec<bool> = desk.read("out.npy").values().chunks(576).map(|slice| slice == [0.0; 576]).collect();
+        assert_eq!(blank, [true, false, true, false, false]);
+    }
+    desk.write("flat.npy", &[5, 24], &[0.0; 120]);
+    desk.refuse("fbp raw.npy --flat flat.npy -o out.npy", "above the dark");
+}

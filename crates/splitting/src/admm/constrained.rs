@@ -29,10 +29,11 @@ pub struct Constrained<T, Y> {
     y: Vec<T>,
     /// `B y`.
     image: Vec<T>,
-    function: Implicit,
+    moved: f64,
 }
 
 /// The function `k`, of which only the prox is known.
+#[doc(hidden)]
 #[derive(Debug, Clone)]
 pub struct Implicit;
 
@@ -45,7 +46,7 @@ impl<T: Real, Y: Subproblem<T>> Constrained<T, Y> {
         check_vector("the start of y", y_step.operator().input_len(), &start)?;
         let image = y_step.operator().try_apply(&start)?;
         y_step.prepare(Penalty::new(1.0, scalar(1.0)), &start)?;
-        Ok(Self { y_step, c, y: start, image, function: Implicit })
+        Ok(Self { y_step, c, y: start, image, moved: 0.0 })
     }
 
     /// The current `y`.
@@ -58,7 +59,7 @@ impl<T: Real, Y: Subproblem<T>> Backward<T> for Constrained<T, Y> {
     type Function = Implicit;
 
     fn function(&self) -> &Implicit {
-        &self.function
+        &Implicit
     }
 
     fn prepare(&mut self, len: usize) -> Result<(), Error> {
@@ -68,9 +69,14 @@ impl<T: Real, Y: Subproblem<T>> Backward<T> for Constrained<T, Y> {
     fn backward(&mut self, z: &mut [T], step: Step<'_, T>) {
         let gamma = if z.is_empty() { 1.0 } else { step.at(0).as_f64().recip() };
         vector::update(z, [&self.c], |z, [c]| c - z);
-        if self.y_step.solve(Penalty::new(gamma, scalar(1.0)), z, &mut self.y, &mut self.image).is_nan() {
+        self.moved = self.y_step.solve(Penalty::new(gamma, scalar(1.0)), z, &mut self.y, &mut self.image);
+        if self.moved.is_nan() {
             return z.fill(T::of(f64::NAN));
         }
         vector::update(z, [&self.c, &self.image], |_, [c, image]| c - image);
+    }
+
+    fn hidden_move(&self) -> f64 {
+        self.moved
     }
 }

@@ -230,7 +230,7 @@ impl<T: Real, X: Subproblem<T>, H: Backward<T>> Iteration for Admm<T, X, H> {
         let penalty = Penalty::new(self.gamma(), self.weights.shape());
         let moved = self.x_step.solve(penalty, &self.target, &mut self.x, &mut self.image);
         let [amiss, length] = self.y_step();
-        let residual = residual(amiss + moved * self.weights.weight(), length);
+        let residual = residual(amiss + (moved + self.h.hidden_move()) * self.weights.weight(), length);
         let gamma = self.gamma() / self.adapt();
         if gamma != self.gamma() && usable::<T>(gamma) {
             self.change_gamma(gamma);

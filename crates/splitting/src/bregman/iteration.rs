@@ -1,5 +1,5 @@
 use fixedpoint::Iteration;
-use linop::{Real, vector};
+use linop::Real;
 
 use super::IterativeRegularisation;
 use crate::Error;
@@ -52,8 +52,7 @@ impl<T: Real, X: Subproblem<T>> BregmanIteration<T, X> {
         check_vector("the start", subproblem.operator().input_len(), &start)?;
         subproblem.prepare(Penalty::new(positive::<T>("mu", mu)?, scalar(1.0)), &start)?;
         let image = subproblem.operator().try_apply(&start)?;
-        let discrepancy = vector::distance(&image, &data);
-        Ok(Self { subproblem, target: data.clone(), data, x: start, image, mu, discrepancy })
+        Ok(Self { subproblem, target: data.clone(), data, x: start, image, mu, discrepancy: f64::INFINITY })
     }
 
     /// The multiplier `q = mu (f_r - f)`. `A^T q` is the subgradient of `g` at `x` in the Bregman distance.

@@ -5,7 +5,7 @@ mod linearised;
 mod proximal_point;
 mod split;
 
-use fixedpoint::{Driver, Iteration, Outcome, Stop};
+use fixedpoint::{Driver, Iteration, Outcome, Status, Stop};
 pub use iteration::BregmanIteration;
 pub use linearised::LinearisedBregman;
 pub use proximal_point::BregmanProximalPoint;
@@ -15,7 +15,7 @@ use crate::Error;
 
 /// An iteration towards `A x = f` that regularises by stopping early.
 pub trait IterativeRegularisation: Iteration {
-    /// `|A x - f|`. It costs no operator call.
+    /// `|A x - f|`. It costs no operator call, and may be infinite before the first step.
     fn discrepancy(&self) -> f64;
 
     /// Runs until the discrepancy principle holds, `|A x - f| <= noise`, which counts as converged, or until `stop`
@@ -26,6 +26,11 @@ pub trait IterativeRegularisation: Iteration {
         Self: Sized,
     {
         prox_core::Error::check_non_negative("the noise level", noise)?;
+        if self.discrepancy() <= noise {
+            let mut outcome = self.run(&Stop::after(0));
+            outcome.status = Status::Converged;
+            return Ok(outcome);
+        }
         Ok(Driver::new(self, stop).measure(Self::discrepancy, noise).run())
     }
 }

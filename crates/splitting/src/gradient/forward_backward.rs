@@ -107,11 +107,6 @@ impl<T: Real, G: Smooth<T>, H: Backward<T>> ForwardBackward<T, G, H> {
         &self.h
     }
 
-    /// The backward step of `h`, to change the accuracy of an inexact prox.
-    pub fn h_mut(&mut self) -> &mut H {
-        &mut self.h
-    }
-
     /// `g(x) + h(x)`.
     pub fn objective(&self) -> f64
     where

@@ -58,16 +58,6 @@ impl<T: Real, G: Backward<T>, H: Backward<T>, A: LinearOperator<T>> Pdhg<T, G, H
         (self.state.steps.tau.factor, self.state.steps.sigma.factor)
     }
 
-    /// The backward step of `g`.
-    pub fn g(&self) -> &G {
-        &self.state.g
-    }
-
-    /// The backward step of `g`, to change the accuracy of an inexact prox.
-    pub fn g_mut(&mut self) -> &mut G {
-        &mut self.state.g
-    }
-
     /// `g(x) + h(A x)`, at the cost of one application of `A`.
     pub fn objective(&self) -> f64
     where

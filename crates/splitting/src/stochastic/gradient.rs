@@ -88,16 +88,19 @@ impl<T: Real, G: Backward<T>, F: Term<T>> StochasticGradient<T, G, F> {
     }
 
     /// The backward step of `g`, to change the accuracy of an inexact prox.
+    #[doc(hidden)]
     pub fn g_mut(&mut self) -> &mut G {
         &mut self.g
     }
 
     /// Lets `write(x, tau)` change a diagonal step between passes.
+    #[doc(hidden)]
     pub fn rewrite_tau(&mut self, write: impl FnOnce(&[T], &mut [T])) -> Result<(), Error> {
         Ok(self.tau.rewrite(|tau| write(&self.x, tau))?)
     }
 
     /// A pass in which `write(term, x, tau)` changes a diagonal step before each term, as OSEM does.
+    #[doc(hidden)]
     pub fn step_in_metric(&mut self, mut write: impl FnMut(usize, &[T], &mut [T])) -> f64 {
         self.pass(|this, term| this.rewrite_tau(|x, tau| write(term, x, tau)).is_ok())
     }

@@ -65,6 +65,7 @@ impl<T: Real, H: Prox<T>, A: LinearOperator<T>> ImplicitTerm<T, H, A> {
     }
 
     /// Lets `write` change `sigma`.
+    #[doc(hidden)]
     pub fn rewrite_sigma(&mut self, write: impl FnOnce(&mut [T])) -> Result<(), Error> {
         Ok(self.sigma.rewrite(write)?)
     }

@@ -95,7 +95,9 @@ fn steps_allocate_nothing() {
     let direct = || NormalEquations::new(gradient).direct(Cosines::inverse(Denoising::SIDE, 0.0, 1.0));
     let all = || {
         let constraint = Constrained::new(Linearised::new(h, Identity::new(50)), vec![0.0; 50], vec![0.0; 50]).unwrap();
+        let (term, tau) = (SmoothTerm::new(g, Identity::new(25)).unwrap(), Steps::scalar(0.1).unwrap());
         let others = [
+            named("SAGA", StochasticGradient::new(Estimator::Saga, &lasso.l1, vec![term; 3], start(), tau)),
             named("DCT", Admm::new(direct(), h, start())),
             named("constraint", Admm::new(Linearised::new(g, gradient), constraint, start())),
             named("accelerated", Pdhg::with_options(g, h, gradient, start(), PdhgOptions::default().accelerated())),

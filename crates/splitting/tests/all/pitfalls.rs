@@ -119,3 +119,32 @@ fn single_precision_reaches_its_rounding_level_in_any_unit() {
         }
     }
 }
+
+#[test]
+fn a_solution_at_rest_has_not_converged_while_its_dual_moves() {
+    let a = DenseMatrix::new(1, 2, vec![1.0, 0.5]).unwrap();
+    let mut solver = LinearisedBregman::new(L1Norm::new(1.0).unwrap(), a, vec![2.0], 10.0).unwrap();
+    assert_eq!(solver.run(&Stop::default()).status, Status::Converged);
+    assert!(vector::distance(solver.solution(), &[2.0, 0.0]) < 0.01, "{:?}", solver.solution());
+}
+
+#[test]
+fn admm_sees_y_drift_in_the_null_space_of_b() {
+    // min x^2 / 2 + |y|_1 subject to x + y_1 + 2 y_2 = 3.
+    let y_step =
+        subproblem::Linearised::new(L1Norm::new(1.0).unwrap(), DenseMatrix::new(1, 2, vec![1.0, 2.0]).unwrap());
+    let constraint = Constrained::new(y_step, vec![3.0], vec![203.0, -100.0]).unwrap();
+    let (x_step, options) =
+        (subproblem::ProxStep::new(prox_core::HalfSquaredNorm, 1), AdmmOptions::default().gamma(1.0));
+    let mut solver = Admm::with_options(x_step, constraint, vec![0.0], options).unwrap();
+    assert_eq!(solver.run(&Stop::after(100_000).residual(1e-9)).status, Status::Converged);
+    assert!(vector::distance(solver.h().y(), &[0.0, 1.25]) < 1e-6, "{:?}", solver.h().y());
+}
+
+#[test]
+fn bregman_iteration_from_the_data_takes_its_steps_and_then_no_more() {
+    let (shrinkage, data) = (subproblem::ProxStep::new(L1Norm::new(1.0).unwrap(), 2), vec![3.0, 0.1]);
+    let mut solver = BregmanIteration::new(shrinkage, data.clone(), data, 1.0).unwrap();
+    let steps = [(); 2].map(|()| solver.run_to_discrepancy(0.2, &Stop::after(100)).unwrap().progress.iterations);
+    assert_eq!((steps, solver.solution()), ([2, 0], &[3.0, 0.0][..]));
+}

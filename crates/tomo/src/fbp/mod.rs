@@ -43,7 +43,7 @@ impl<T: Real> Fbp<T> {
         let on_detector = (0.0..=last_bin).contains(&geometry.center());
         Error::require(on_detector, "the center", "on the detector for filtered backprojection", geometry.center())?;
         let turn = Coverage::new(geometry.angles(), 360.0);
-        let offset = turn.closed && turn.span() > 270.0 && (geometry.center() - last_bin / 2.0).abs() > 0.02 * last_bin;
+        let offset = turn.span() > 270.0 && (geometry.center() - last_bin / 2.0).abs() > 0.02 * last_bin;
         let rebinning = (geometry.is_fan() || offset).then(|| Rebinning::new(geometry, turn));
         let parallel = rebinning.as_ref().map_or(geometry, |rebinning| &rebinning.parallel);
 

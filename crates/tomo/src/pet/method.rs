@@ -8,6 +8,8 @@ pub enum Method {
     #[default]
     Default,
     /// Forward-backward splitting in the EM metric: an EM step, then a weighted TV prox.
+    /// Unlike the paper's, the metric counts a pixel as at least 1% of the flat start, so that it can leave zero, and its
+    /// sensitivity as at least 10% of the mean.
     FbEmTv,
     /// The same with Nesterov's extrapolation.
     FbEmTvNes83,

@@ -1,12 +1,12 @@
 mod method;
 mod methods;
 
-use imaging::TotalVariation;
+use imaging::{Regularizer, TotalVariation};
 use linop::{LinearOperator, Real, vector};
 use prox_core::{KullbackLeibler, Value};
 
 pub use self::method::{Method, Tuning};
-use crate::solver::{Algorithm, Solver};
+use crate::solver::{Algorithm, Engine, Solver};
 use crate::subsets::Problem;
 use crate::system::{Metered, gather};
 use crate::{Error, System, alpha, validation};
@@ -135,7 +135,7 @@ impl<T: Real> Pet<T> {
             let constant: f64 = counts.iter().map(|f| f.as_f64()).filter(|&f| f > 0.0).map(|f| f - f * f.ln()).sum();
             operator.try_apply(image).map_or(f64::NAN, |mean| likelihood.value(&mean) + constant + tv.value(image))
         };
-        Ok(Solver::new(algorithm, unit, self.system.grid(), meter, Box::new(objective)))
+        Ok(Solver::new(Engine::Own(algorithm, Box::new(objective)), unit, self.system.grid(), meter))
     }
 
     /// The default solver: SAGA on subsets of the views in the EM metric, guarded, with every step chosen from the data.
@@ -149,6 +149,7 @@ impl<T: Real> Pet<T> {
             system: self.system.clone(),
             operator: operator.clone(),
             data_term: Box::new(move |rays| Ok(Box::new(data.on_rays(rays).likelihood()?))),
+            regularizer: Regularizer::Tv,
             alpha,
             non_negative: true,
             poisson: true,

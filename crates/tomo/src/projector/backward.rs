@@ -35,7 +35,8 @@ pub(super) fn backproject<T: Real, const PHASED: bool>(
             by_rows.sum::<T, PHASED>(sums, through_rows, &fill);
             let bands = sums.par_chunks_mut(BAND * by_rows.line_len).zip(image.par_chunks_mut(BAND * columns));
             bands.with_min_len(by_rows.grain(2)).for_each(|(sums, band)| {
-                by_rows.unfold(sums, |row, _, gains| vector::axpy(&mut band[row * columns..][..columns], T::ONE, gains));
+                by_rows
+                    .unfold(sums, |row, _, gains| vector::axpy(&mut band[row * columns..][..columns], T::ONE, gains));
             });
         });
     };

@@ -38,7 +38,13 @@ impl Fold {
 
     /// Fills `table` from `flat`. A row of the table has `FIELDS` vectors, and this writes the one numbered `field`.
     #[inline(always)]
-    pub(super) fn fold<S: Simd, T: Real, const FIELDS: usize>(self, simd: S, flat: &[T], table: &mut [T], field: usize) {
+    pub(super) fn fold<S: Simd, T: Real, const FIELDS: usize>(
+        self,
+        simd: S,
+        flat: &[T],
+        table: &mut [T],
+        field: usize,
+    ) {
         let (lanes, side) = (T::Native::<S>::LEN, Block::<T, S>::LEN);
         let windows = flat.windows((lanes - 1) * self.length + side).step_by(side);
         for (from, rows) in windows.zip(table.chunks_exact_mut(side * FIELDS * lanes)) {
@@ -52,7 +58,12 @@ impl Fold {
 
     /// The reverse, for the last field. Where rows overlap in `flat` they add up, or without `ADD` the first one counts.
     #[inline(always)]
-    pub(super) fn unfold<S: Simd, T: Real, const FIELDS: usize, const ADD: bool>(self, simd: S, table: &[T], flat: &mut [T]) {
+    pub(super) fn unfold<S: Simd, T: Real, const FIELDS: usize, const ADD: bool>(
+        self,
+        simd: S,
+        table: &[T],
+        flat: &mut [T],
+    ) {
         let (lanes, side) = (T::Native::<S>::LEN, Block::<T, S>::LEN);
         for (index, rows) in table.chunks_exact(side * FIELDS * lanes).enumerate().rev() {
             let to = &mut flat[index * side..][..(lanes - 1) * self.length + side];

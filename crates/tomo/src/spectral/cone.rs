@@ -63,7 +63,7 @@ impl<T: Real> Cone<T> {
             for (pixel, gain) in gains.iter_mut().enumerate() {
                 let [square, count] =
                     [0, 1].map(|k| nodes(frequency(pixel)).map(|(node, share)| share * sums[node][k]).sum::<f64>());
-                *gain = *gain * T::of((square / count).sqrt());
+                *gain *= T::of((square / count).sqrt());
             }
         }
 

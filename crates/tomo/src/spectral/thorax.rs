@@ -41,7 +41,7 @@ impl Thorax {
     /// The names of the three materials.
     pub const MATERIALS: [&str; 3] = ["photoelectric", "compton", "ytterbium"];
     /// The paper's energy thresholds.
-    pub const THRESHOLDS: [f64; 6] = [25.0, 46.0, 61.0, 64.0, 76.0, 91.0];
+    const THRESHOLDS: [f64; 6] = [25.0, 46.0, 61.0, 64.0, 76.0, 91.0];
     const INSERTS: usize = 7;
 
     /// The phantom.

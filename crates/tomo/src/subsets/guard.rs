@@ -78,21 +78,15 @@ impl<T: Real> Iteration for Guarded<T> {
 }
 
 /// Takes many steps of a slow algorithm as one, so that a step shows about as much progress as a pass over subsets.
-pub(super) struct Strided<A>(A);
+pub(crate) struct Strided<A>(pub(crate) A);
 
-impl<A> Strided<A> {
-    const STEPS: usize = 50;
-
-    pub(super) fn new(algorithm: A) -> Self {
-        Self(algorithm)
-    }
-}
+const STRIDE: usize = 50;
 
 impl<A: Iteration> Iteration for Strided<A> {
     type Scalar = A::Scalar;
 
     fn step(&mut self) -> f64 {
-        (0..Self::STEPS).fold(0.0, |_, _| self.0.step())
+        (0..STRIDE).fold(0.0, |_, _| self.0.step())
     }
 
     fn solution(&self) -> &[A::Scalar] {

@@ -4,11 +4,12 @@
 mod guard;
 mod saga;
 
-use imaging::{Gradient, TotalVariation};
+use imaging::{Gradient, Regularizer, TotalVariation};
 use linop::{LinearOperator, Real, Stack, vector};
-use prox_core::{BoxSet, L21Norm, Prox, SeparableSum};
+use prox_core::{BoxSet, Huber, L1Norm, L21Norm, Prox, SeparableSum};
 use splitting::{Pdhg, PdhgOptions};
 
+pub(crate) use self::guard::Strided;
 use self::guard::{Guarded, Stages};
 use self::saga::Plan;
 use crate::solver::Algorithm;
@@ -26,6 +27,8 @@ pub(crate) struct Problem<T> {
     pub(crate) system: System<T>,
     pub(crate) operator: Metered<T>,
     pub(crate) data_term: DataTerm<T>,
+    /// One of the kinds of TV.
+    pub(crate) regularizer: Regularizer,
     pub(crate) alpha: f64,
     pub(crate) non_negative: bool,
     /// Whether the data are counts, whose variance grows with the image.
@@ -46,8 +49,9 @@ impl<T: Real> Problem<T> {
         if self.poisson { [T::ONE, T::of(LEAST_SIZE)] } else { [T::ZERO, T::ONE] }
     }
 
-    fn regulariser(&self) -> Result<TotalVariation, Error> {
-        let tv = TotalVariation::new(self.system.grid(), self.alpha)?;
+    fn total_variation(&self) -> Result<TotalVariation, Error> {
+        let tv = self.regularizer.as_total_variation(self.system.grid(), self.alpha)?;
+        let tv = tv.ok_or(Error::Unsupported("the subset solver needs a kind of total variation"))?;
         Ok(if self.non_negative { tv.non_negative() } else { tv })
     }
 
@@ -87,8 +91,12 @@ impl<T: Real> Problem<T> {
         );
 
         let data_term = (self.data_term)(&(0..rays).collect::<Vec<_>>())?;
-        let h =
-            SeparableSum::new(data_term, rays, L21Norm::new(self.alpha, gradient.components())?, differences.len())?;
+        let norm: Box<dyn Prox<T>> = match self.regularizer {
+            Regularizer::Anisotropic => Box::new(L1Norm::new(self.alpha)?),
+            Regularizer::Huber { knee } => Box::new(Huber::grouped(self.alpha, knee, gradient.components())?),
+            _ => Box::new(L21Norm::new(self.alpha, gradient.components())?),
+        };
+        let h = SeparableSum::new(data_term, rays, norm, differences.len())?;
         let g = BoxSet::new(if self.non_negative { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY)?;
         // The margin covers the few negative weights of a fan.
         let margin = if self.system.geometry().is_some_and(crate::Geometry::is_fan) { 1.25 } else { 1.0 };
@@ -96,7 +104,7 @@ impl<T: Real> Problem<T> {
         let options =
             PdhgOptions::default().diagonals(tau, sigma).norm(margin).distributed(move |sums| across.sum_across(sums));
         let pdhg = Pdhg::with_options(g, h, Stack::new(self.operator.clone(), gradient)?, start, options)?;
-        Ok(Box::new(guard::Strided::new(pdhg)))
+        Ok(Box::new(Strided(pdhg)))
     }
 }
 
@@ -124,6 +132,7 @@ fn every_stage_reaches_the_minimiser_by_itself() {
         system,
         operator,
         data_term,
+        regularizer: Regularizer::Tv,
         alpha,
         non_negative: true,
         poisson: true,

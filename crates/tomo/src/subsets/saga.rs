@@ -67,7 +67,7 @@ impl Plan {
         };
         let subsets = problem.system.subsets(self.subsets, &problem.operator)?;
         let subsets = subsets.into_iter().map(subset).collect::<Result<_, Error>>()?;
-        let tv = problem.regulariser()?;
+        let tv = problem.total_variation()?;
         let tau = Steps::diagonal(vec![T::ONE; start.len()], &tv)?;
         let saga = StochasticGradient::new(Estimator::Saga, Inexact::new(tv, Accuracy::steps(1)), subsets, start, tau)?;
         Ok(Box::new(Saga {
@@ -123,7 +123,9 @@ impl<T: Real> Iteration for Saga<T> {
         let warming_up = self.plan.warm_up && self.passes == 0;
         // A long run is after a small error, and for that the prox must be more exact.
         let inner_steps = self.plan.inner_steps * (1.0 + self.passes as f64 / 24.0).min(4.0);
-        self.saga.g_mut().set_accuracy(Accuracy::steps(inner_steps as usize));
+        if self.saga.g_mut().set_accuracy(Accuracy::steps(inner_steps as usize)).is_err() {
+            return f64::NAN;
+        }
         self.saga.set_estimator(if warming_up { Estimator::Plain } else { Estimator::Saga });
         self.passes += 1;
         let (stride, [slope, floor]) = (T::of(if warming_up { 1.0 } else { self.plan.stride }), self.size);

@@ -116,6 +116,22 @@ fn ct_for_few_views_limited_angles_fans_and_uneven_weights() {
 }
 
 #[test]
+fn the_study_takes_at_most_10_pairs_to_half_a_percent_and_25_to_stop() {
+    let geometry = square_scan(256, 256);
+    let counts: Vec<f32> = Phantom::emission().events(&geometry, 1_000_000, 1).unwrap();
+    let pet = Pet::new(&System::new(&geometry).unwrap(), counts).unwrap();
+    let minimiser = solved(pet.solver(0.08).unwrap(), 5e-4);
+    let mut solver = pet.solver(0.08).unwrap();
+    while relative_distance(solver.solution(), &minimiser) > 0.005 && solver.projections() < 30.0 {
+        solver.step();
+    }
+    assert!(solver.projections() <= 10.0, "{}", solver.projections());
+    let mut solver = pet.solver(0.08).unwrap();
+    assert!(solver.run(&Stop::default()).status == Status::Converged && solver.projections() <= 25.0);
+    assert!(relative_distance(solver.solution(), &minimiser) < 0.005);
+}
+
+#[test]
 fn the_units_of_counts_and_of_length_change_nothing() {
     let counts: Vec<f32> = Phantom::emission().events(&square_scan(SIDE, 40), 50_000, 3).unwrap();
     let run = |count: f32, length: f64| {

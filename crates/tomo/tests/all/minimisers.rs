@@ -1,7 +1,7 @@
 //! The default solvers against Clarabel, on problems small enough for it.
 
 use conic::Model;
-use imaging::{Gradient, Grid, TotalVariation};
+use imaging::{Gradient, TotalVariation};
 use linop::vector::relative_distance;
 use linop::{Composition, DenseMatrix, Diagonal};
 use prox_core::Value;
@@ -76,13 +76,36 @@ fn ct_with_weights_for_both_beams_and_both_signs() {
             &Composition::new(&whitening, system.operator()).unwrap(),
             &whitening.try_apply(&sinogram).unwrap(),
         );
-        let minimiser = with_tv(if non_negative { model.non_negative(system.grid().len()) } else { model }, 0.01, system.grid());
+        let minimiser =
+            with_tv(if non_negative { model.non_negative(system.grid().pixels()) } else { model }, 0.01, system.grid());
         let ct =
             Ct::new(&system, sinogram).unwrap().with_weights(roots.iter().map(|root| root * root).collect()).unwrap();
         assert_close(
             &solved(if non_negative { ct } else { ct.allow_negative() }.solver(0.01).unwrap(), 1e-4),
             &minimiser,
         );
+    }
+}
+
+#[test]
+fn ct_with_the_other_regularisers_equals_plain_pdhg() {
+    let geometry = square_scan(12, 14);
+    let (system, exact) = (System::new(&geometry).unwrap(), Phantom::emission().sinogram::<f64>(&geometry).unwrap());
+    let sinogram: Vec<f64> = exact.iter().zip(noise(182, 3)).map(|(p, draw)| 7.0 * p + draw - 0.5).collect();
+    let weights: Vec<f64> = noise(182, 4).iter().map(|draw| 1.0 + 4.0 * draw).collect();
+    let ct = Ct::new(&system, sinogram.clone()).unwrap().with_weights(weights.clone()).unwrap();
+    for regularizer in
+        [Regularizer::Anisotropic, Regularizer::Huber { knee: 2.0 }, Regularizer::TGV, Regularizer::Wavelet]
+    {
+        // The tests of `imaging` compare this solver with Clarabel.
+        let misfit = prox_core::WeightedSquares::weighted(sinogram.clone(), weights.clone()).unwrap();
+        let mut plain =
+            regularizer.solver(system.grid(), 0.3, system.operator(), misfit, true, vec![1.0; 144]).unwrap();
+        let _ = plain.run(&Stop::after(20_000));
+        let mut solver = ct.clone().with_regularizer(regularizer).solver(0.3).unwrap();
+        assert_eq!(solver.run(&Stop::default().distance(1e-4)).status, Status::Converged);
+        assert_close(solver.solution(), plain.solution());
+        assert!((solver.objective() / plain.objective() - 1.0).abs() < 1e-3, "{regularizer:?}");
     }
 }
 

@@ -3,13 +3,13 @@
 //! A step carries information one slab far. A band therefore also holds and updates some slabs of its neighbours, and
 //! its own come out exactly as they would in one piece.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use linop::{Real, with_simd};
 
 use crate::Grid;
+use crate::axes::per_axis;
 
 /// The most lanes of any vector, and the padding after each field of a line.
 const PAD: usize = 16;
@@ -135,22 +135,28 @@ fn step_slab<S: Simd, T: Real, const D: usize>(
         let (f, p) = rest.split_at_mut(stride);
         // This makes the difference at the far edge zero, and cuts the padding off from the image.
         u[width] = u[width - 1];
-        let ahead: [&[T]; D] = from_fn(|axis| match axis {
-            _ if axis == D - 1 => &u[1..],
-            0 if slab + 1 < slabs => &later[(lines_per_slab - 1) * line_len..],
-            1 if row + 1 < lines_per_slab => &later[..],
-            _ => &u[..],
-        });
+        let ahead: [&[T]; D] = per_axis(
+            #[inline(always)]
+            |axis| match axis {
+                _ if axis == D - 1 => &u[1..],
+                0 if slab + 1 < slabs => &later[(lines_per_slab - 1) * line_len..],
+                1 if row + 1 < lines_per_slab => &later[..],
+                _ => &u[..],
+            },
+        );
         let mut fields = p.chunks_exact_mut(stride);
-        ascend(simd, model, steps.sigma, &u[..len], ahead, from_fn(|_| fields.next().unwrap_or_default()));
-        let behind: [&[T]; D] = from_fn(|axis| match axis {
-            // The entry before a field is padding that is never written.
-            _ if axis == D - 1 => &p[axis * stride - 1..],
-            0 if slab > 0 => &earlier[earlier.len() - lines_per_slab * line_len + 2 * stride..],
-            1 if row > 0 => &earlier[earlier.len() - line_len + 3 * stride..],
-            _ => &earlier[..],
-        });
-        descend(simd, model, steps.share, &mut u[..len], f, (from_fn(|axis| &p[axis * stride..]), behind));
+        ascend(simd, model, steps.sigma, &u[..len], ahead, per_axis(|_| fields.next().unwrap_or_default()));
+        let behind: [&[T]; D] = per_axis(
+            #[inline(always)]
+            |axis| match axis {
+                // The entry before a field is padding that is never written.
+                _ if axis == D - 1 => &p[axis * stride - 1..],
+                0 if slab > 0 => &earlier[earlier.len() - lines_per_slab * line_len + 2 * stride..],
+                1 if row > 0 => &earlier[earlier.len() - line_len + 3 * stride..],
+                _ => &earlier[..],
+            },
+        );
+        descend(simd, model, steps.share, &mut u[..len], f, (per_axis(|axis| &p[axis * stride..]), behind));
     }
 }
 
@@ -164,10 +170,11 @@ fn ascend<S: Simd, T: Real, const D: usize>(
     p: [&mut [T]; D],
 ) {
     let (lanes, len) = (T::Native::<S>::LEN, u.len());
-    let (ahead, p): ([&[T]; D], _) = (from_fn(|axis| &ahead[axis][..len]), p.map(|p| &mut p[..len]));
+    let (ahead, p): ([&[T]; D], _) = (per_axis(|axis| &ahead[axis][..len]), p.map(|p| &mut p[..len]));
     let splat = |value: T| T::Native::<S>::splat(simd, value);
     let (alpha, isotropic) = (splat(model.alpha), model.isotropic);
-    let steps: [T; D] = from_fn(|axis| if D == 3 && axis == 0 { sigma * model.slice_weight } else { sigma });
+    let steps: [T; D] =
+        std::array::from_fn(|axis| if D == 3 && axis == 0 { sigma * model.slice_weight } else { sigma });
     let mut at = 0;
     while at + lanes <= len {
         let load = |values: &[T]| T::Native::<S>::from_slice(simd, &values[at..at + lanes]);
@@ -195,7 +202,7 @@ fn descend<S: Simd, T: Real, const D: usize>(
     (p, behind): ([&[T]; D], [&[T]; D]),
 ) {
     let (lanes, len) = (T::Native::<S>::LEN, u.len());
-    let (p, behind): ([&[T]; D], [&[T]; D]) = (from_fn(|a| &p[a][..len]), from_fn(|a| &behind[a][..len]));
+    let (p, behind): ([&[T]; D], [&[T]; D]) = (per_axis(|a| &p[a][..len]), per_axis(|a| &behind[a][..len]));
     let (f, floor, slice_weight) = (&f[..len], T::Native::<S>::splat(simd, model.floor), model.slice_weight);
     let mut at = 0;
     while at + lanes <= len {

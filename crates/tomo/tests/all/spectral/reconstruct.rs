@@ -45,7 +45,7 @@ fn whiten(covariance: &Covariance, x: &[f64]) -> Vec<f64> {
     let rays = covariance.rays();
     let one = |(ray, block): (usize, &[f64])| {
         let factor = nalgebra::Matrix3::from_row_slice(block).cholesky().unwrap().l();
-        <[f64; 3]>::from(factor.solve_lower_triangular(&[0, 1, 2].map(|l| x[l * rays + ray]).into()).unwrap())
+        <[f64; 3]>::from(factor.solve_lower_triangular(&nalgebra::Vector3::from_fn(|l, _| x[l * rays + ray])).unwrap())
     };
     covariance.values().chunks(9).enumerate().flat_map(one).collect()
 }
