@@ -43,28 +43,28 @@ fn pair<T: Real>(group: &mut Group<'_>, name: &str, views: usize, operator: &imp
         .bench_function(format!("{name}/backward"), |bencher| bencher.iter(|| operator.adjoint(black_box(&y), &mut x)));
 }
 
-/// Sums vectors that start at every alignment in the first-level cache. The forward kernel needs
-/// three such loads for a sample, and the backward kernel two.
+/// Multiply-adds and additions that wait for nothing, in equal parts: the most vector operations that a core does.
+/// A sample takes four of them forward and five backward. Returns the count, and a sum that keeps the work alive.
 #[inline(always)]
-fn unaligned_loads<S: Simd>(simd: S, values: &[f32; 4096 + 16]) -> f32 {
-    let (lanes, mut sums) = (S::f32s::LEN, [S::f32s::splat(simd, 0.0); 8]);
-    for offset in 0..16 {
-        for block in values[offset..offset + 4096].chunks_exact(8 * lanes) {
-            (0..8).for_each(|k| sums[k] += S::f32s::from_slice(simd, &block[k * lanes..][..lanes]));
+fn arithmetic<S: Simd>(simd: S, term: f32) -> (usize, f32) {
+    const ROUNDS: usize = 4096;
+    let term = S::f32s::splat(simd, term);
+    let [mut products, mut sums]: [[_; 7]; 2] = [black_box([term; 7]), black_box([term; 7])];
+    for _ in 0..ROUNDS {
+        for (product, sum) in products.iter_mut().zip(&mut sums) {
+            (*product, *sum) = (term.mul_add(term, *product), *sum + term);
         }
     }
-    sums.iter().map(|sum| sum.reduce_sum()).sum()
+    (ROUNDS * 14 * S::f32s::LEN, products.iter().chain(&sums).map(|sum| sum.reduce_sum()).sum())
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut criterion = Criterion::default().configure_from_args();
 
     let mut limit = group(&mut criterion, "limit");
-    let values = [1.0; 4096 + 16];
-    limit.throughput(Throughput::Elements(16 * 4096));
-    limit.bench_function("unaligned loads", |bencher| {
-        bencher.iter(|| with_simd!(simd => unaligned_loads(simd, black_box(&values))))
-    });
+    let operate = || with_simd!(simd => arithmetic(simd, black_box(1.0)));
+    limit.throughput(Throughput::Elements(operate().0 as u64));
+    limit.bench_function("arithmetic", |bencher| bencher.iter(operate));
     let (mut roots, squares) = (vec![1.0f32; 2048], vec![3.0f32; 2048]);
     limit.throughput(Throughput::Elements(2048)).bench_function("root and division", |bencher| {
         bencher.iter(|| linop::vector::update(black_box(&mut roots), [&squares], |_, [square]| 2.0 / square.sqrt()));

@@ -84,7 +84,8 @@ impl<T: Real> LinearOperator<T> for Gradient {
     fn norm_bound(&self) -> Option<f64> {
         // The exact norm: the highest cosine along an axis of n pixels has eigenvalue (2 cos(pi / 2n))^2.
         let along = |(side, _, weight): (usize, usize, f64)| {
-            let side = if self.grid.continues() == [false; 2] { side } else { usize::MAX };
+            // A volume and its shares must take the same steps, so they get the bound that holds for any size.
+            let side = if self.grid.shape().len() < 3 { side } else { usize::MAX };
             let top = 2.0 * (std::f64::consts::FRAC_PI_2 * (side - 1) as f64 / side as f64).sin();
             (weight * top).powi(2)
         };

@@ -104,7 +104,7 @@ impl<T: Real> Ct<T> {
         };
         let mut algorithm = problem.solver(divided(&self.start(&operator)?, unit))?;
 
-        let meter = operator.clone();
+        let (meter, margin) = (operator.clone(), if tv.is_some() { 1.0 } else { 2.0 });
         let engine = if let Some(misfit) = misfit {
             let _ = algorithm.run(&Stop::after(10));
             let start = algorithm.solution().to_vec();
@@ -118,7 +118,7 @@ impl<T: Real> Ct<T> {
             };
             Engine::Own(algorithm, Box::new(objective))
         };
-        Ok(Solver::new(engine, unit, grid, meter))
+        Ok(Solver::new(engine, unit, grid, meter).with_margin(margin))
     }
 
     /// The regularisers differ in what they charge for the same edge.

@@ -25,6 +25,14 @@ pub(crate) fn cubic_at<T: Real>(samples: &[T], index: f64) -> T {
     }
 }
 
+/// The fractional part of a fixed-point number that has this many `bits` after the point.
+#[inline(always)]
+pub(crate) fn fraction<T: Real>(number: i64, bits: u32) -> T {
+    // Keeping only the bits that `T` holds saves a conversion.
+    let kept = if size_of::<T>() == 4 { f32::MANTISSA_DIGITS } else { bits };
+    T::of(((number & ((1 << bits) - 1)) >> (bits - kept)) as f64) * T::of(1.0 / (1i64 << kept) as f64)
+}
+
 /// Writes [`cubic_at`] of the indices `first`, `first + step` and so on to `values`, which start at zero.
 pub(crate) fn resample<T: Real>(samples: &[T], first: f64, step: f64, values: &mut [T]) {
     const FRACTION_BITS: u32 = 40;
@@ -53,7 +61,7 @@ pub(crate) fn resample<T: Real>(samples: &[T], first: f64, step: f64, values: &m
                 for value in values.get_mut(inside).unwrap_or_default() {
                     let k = (place >> FRACTION_BITS) as usize;
                     if k < intervals {
-                        let t = T::of(((place >> (FRACTION_BITS - 24)) & 0xff_ffff) as f64) * T::of(0.5f64.powi(24));
+                        let t = fraction::<T>(place, FRACTION_BITS);
                         *value = constant[k] + t * (linear[k] + t * (square[k] + t * cube[k]));
                     }
                     place = place.wrapping_add(step);
@@ -71,7 +79,7 @@ fn resampling_equals_interpolating_point_by_point() {
         let mut values = [0.0; 40];
         resample(&samples, first, step, &mut values);
         for (value, k) in values.iter().zip(0..) {
-            assert!((value - cubic_at(&samples, first + step * f64::from(k))).abs() < 1e-6, "{first}, {step}, {k}");
+            assert!((value - cubic_at(&samples, first + step * f64::from(k))).abs() < 1e-9, "{first}, {step}, {k}");
         }
     }
 }

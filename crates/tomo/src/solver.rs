@@ -33,14 +33,22 @@ pub struct Solver<T> {
     image: Vec<T>,
     grid: Grid,
     meter: Metered<T>,
+    /// The factor by which the moves count more when the distance to the minimiser is estimated.
+    margin: f64,
 }
 
 impl<T: Real> Solver<T> {
     /// The image is the start of the algorithm's solution times `unit`.
     pub(crate) fn new(engine: Engine<T>, unit: f64, grid: &Grid, meter: Metered<T>) -> Self {
-        let mut solver = Self { engine, unit, image: vec![T::ZERO; grid.pixels()], grid: grid.clone(), meter };
+        let mut solver =
+            Self { engine, unit, image: vec![T::ZERO; grid.pixels()], grid: grid.clone(), meter, margin: 1.0 };
         solver.fetch_image();
         solver
+    }
+
+    /// For an algorithm that may pause on its way to the minimiser.
+    pub(crate) fn with_margin(self, margin: f64) -> Self {
+        Self { margin, ..self }
     }
 
     fn fetch_image(&mut self) {
@@ -90,5 +98,11 @@ impl<T: Real> Iteration for Solver<T> {
 
     fn sum_across(&self, sums: &mut [f64]) {
         self.grid.sum_across(sums);
+    }
+
+    fn move_from(&self, earlier: &[T]) -> [f64; 2] {
+        let mut squares = [vector::distance(&self.image, earlier).powi(2), vector::dot(&self.image, &self.image)];
+        self.sum_across(&mut squares);
+        [squares[0].sqrt(), squares[1].sqrt() / self.margin]
     }
 }

@@ -25,7 +25,9 @@ pub(super) fn distances(scan: &Scan, region: &Region) -> impl Iterator<Item = f6
 
 /// The mean and the standard deviation inside the region's rim.
 fn statistics(scan: &Scan, image: &[f32], region: &Region, rim: f64) -> [f64; 2] {
-    let inside = distances(scan, region).zip(image).filter(|(distance, _)| *distance < -rim);
+    // On a coarse grid no pixel may lie that deep. Then the deepest one stands for the region.
+    let limit = distances(scan, region).fold(f64::INFINITY, f64::min).max(-rim);
+    let inside = distances(scan, region).zip(image).filter(|(distance, _)| *distance <= limit);
     let values: Vec<f64> = inside.map(|(_, &value)| value.into()).collect();
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     [mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()]

@@ -17,8 +17,10 @@ use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs};
 #[derive(Args)]
 #[command(after_help = "Examples:
   resolvent ct scan.h5 --center auto -o volume.tif
-  resolvent ct counts.npy --flat blank.npy --angles angles.csv --bin-size 0.34 -o image.png
-  resolvent ct fan.npy --fan flat --source-axis 252 --source-detector 420 --bin-size 0.2 --size 256 --pixel-size 0.25 -o image.tif")]
+  resolvent ct counts.npy --flat blank.npy --angles angles.csv \\
+      --bin-size 0.34 -o image.png
+  resolvent ct fan.npy --fan flat --source-axis 252 --source-detector 420 \\
+      --bin-size 0.2 --size 256 --pixel-size 0.25 -o image.tif")]
 pub struct Ct {
     /// Line integrals, or intensities with a flat: (views, bins), or a stack (views, slices, bins). FILE:/path names a data set
     sinogram: PathBuf,

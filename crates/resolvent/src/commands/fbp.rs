@@ -12,8 +12,10 @@ use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs};
 #[derive(Args)]
 #[command(after_help = "Examples:
   resolvent fbp scan.h5 --center auto -o volume.tif
-  resolvent fbp projections/ --flat flats/ --dark darks/ --angles 0:=180 --slices 500:501 -o preview.png
-  resolvent fbp fan.mat --axes bins,views --fan flat --source-axis 252 --source-detector 420 --bin-size 0.2 -o image.tif")]
+  resolvent fbp projections/ --flat flats/ --dark darks/ --angles 0:=180 \\
+      --slices 500:501 -o preview.png
+  resolvent fbp fan.mat --axes bins,views --fan flat --source-axis 252 \\
+      --source-detector 420 --bin-size 0.2 -o image.tif")]
 pub struct Fbp {
     /// Line integrals, or intensities with a flat: (views, bins), or a stack (views, slices, bins). FILE:/path names a data set
     sinogram: PathBuf,

@@ -17,9 +17,11 @@ use crate::stack::{CouplingArgs, Footprint, Stack, StackArgs, Wording};
 #[derive(Args)]
 #[command(after_help = "Examples:
   resolvent pet counts.npy -o image.png
-  resolvent pet prompts.npy --background randoms.npy --bin-size 2.04 --center 172 --size 128 --pixel-size 3 -o image.nii
+  resolvent pet prompts.npy --background randoms.npy --bin-size 2.04 \\
+      --center 172 --size 128 --pixel-size 3 -o image.nii
   resolvent pet sinogram.hs --couple-slices -o volume.nii.gz
-  resolvent pet counts.npy --method osem --subsets 16 --max-iter 3 -o image.png")]
+  resolvent pet counts.npy --method osem --subsets 16 --max-iter 3 \\
+      -o image.png")]
 #[command(mut_arg("max_iter", early_stopping))]
 pub struct Pet {
     /// The counts f: (views, bins), or a stack (views, slices, bins). FILE:/path names a data set

@@ -15,8 +15,10 @@ use crate::scan::{MatrixArgs, Rays, Scan, ScanArgs};
 /// (materials, rows, columns), and the tolerance holds for each material.
 #[derive(Args)]
 #[command(after_help = "Examples:
-  resolvent spectral sinograms.npy --covariance covariance.npy -o materials.tif
-  resolvent spectral sinograms.npy --covariance covariance.npy --alpha 9000,12000,4 --fan arc --source-axis 570 \\
+  resolvent spectral sinograms.npy --covariance covariance.npy \\
+      -o materials.tif
+  resolvent spectral sinograms.npy --covariance covariance.npy \\
+      --alpha 9000,12000,4 --fan arc --source-axis 570 \\
       --source-detector 1040 --bin-size 0.9242 --size 512 --pixel-size 0.75 -o materials.npy")]
 pub struct Spectral {
     /// The line integrals f of each material, as `decompose` writes them: (materials, views, bins). In --axes the materials are `slices`

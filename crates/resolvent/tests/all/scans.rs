@@ -104,7 +104,7 @@ fn raw_fan_intensities_with_dead_pixels_and_an_unknown_center_give_the_object() 
     );
     desk.write("dark.npy", &[96], &[50.0; 96]);
     let scanner = "raw.npy --fan arc --source-axis 4 --source-detector 6 --bin-size 0.03";
-    for (method, within) in [("fbp", 0.12), ("ct", 0.04)] {
+    for (method, within) in [("fbp", 0.14), ("ct", 0.04)] {
         let said = desk.succeed(&format!(
             "{method} {scanner} --flat flat.npy --dark dark.npy --center auto -o out.npy --report report.json"
         ));

@@ -13,6 +13,7 @@ use linop::{Real, with_scratch};
 use super::fold::Fold;
 use crate::Geometry;
 use crate::geometry::sin_cos;
+use crate::interpolate::fraction;
 
 /// Positions are fixed-point numbers: splitting them is cheap, and both directions split them alike.
 const FRACTION_BITS: u32 = 45;
@@ -32,10 +33,7 @@ fn fixed(value: f64) -> i64 {
 
 #[inline(always)]
 fn split<T: Real>(position: i64) -> (usize, T) {
-    // Keeping only the bits that `T` holds saves a conversion.
-    let bits = if size_of::<T>() == 4 { f32::MANTISSA_DIGITS } else { FRACTION_BITS };
-    let fraction = (position & (ONE - 1)) >> (FRACTION_BITS - bits);
-    ((position >> FRACTION_BITS) as usize, T::of(fraction as f64) * T::of(1.0 / (1i64 << bits) as f64))
+    ((position >> FRACTION_BITS) as usize, fraction(position, FRACTION_BITS))
 }
 
 /// What the rays of a view step through.

@@ -19,9 +19,9 @@ fn phantoms() -> [Phantom; 3] {
 
 /// Stops by the default rule, then goes on for eight times as long to see where the minimiser is.
 fn converges_honestly(mut solver: Solver<f32>, case: &str) -> bool {
-    let outcome = solver.run(&Stop::after(1500).distance(0.005));
+    let outcome = with_threads(1, || solver.run(&Stop::after(1500).distance(0.005)));
     let claimed = solver.solution().to_vec();
-    let _ = solver.run(&Stop::after(100 + 8 * outcome.progress.iterations));
+    let _ = with_threads(1, || solver.run(&Stop::after(100 + 8 * outcome.progress.iterations)));
     let error = relative_distance(&claimed, solver.solution());
     println!("{case}: {} passes, error {error:.4}", outcome.progress.iterations);
     outcome.status == Status::Converged && error < 0.005

@@ -17,9 +17,11 @@ use crate::job::{Allowed, Bytes, Job, OutputArgs, Summary, check_values, ensure_
 /// information. `spectral` takes both.
 #[derive(Args)]
 #[command(after_help = "Examples:
-  resolvent decompose counts.npy --kvp 130 --photons 400000 --thresholds 25,46,61,64,76,91 \\
+  resolvent decompose counts.npy --kvp 130 --photons 400000 \\
+      --thresholds 25,46,61,64,76,91 \\
       --materials photoelectric,compton,Yb --covariance covariance.npy -o sinograms.npy
-  resolvent decompose counts.npy --spectrum spectrum.csv --response response.npy --attenuation materials.csv \\
+  resolvent decompose counts.npy --spectrum spectrum.csv \\
+      --response response.npy --attenuation materials.csv \\
       --thresholds 30,51,62,72,83 --flat air.npy --covariance covariance.npy -o sinograms.npy")]
 pub struct Decompose {
     /// The counts between each threshold and the next: (energy bins, views, bins). FILE:/path names a data set

@@ -62,7 +62,7 @@ impl<T: Real> Pet<T> {
         let problem = Scaled::new(self, setup, alpha, tuning.units)?;
         let algorithm = configure(&problem, tuning)?;
         let algorithm = if tuning.can_converge() { algorithm } else { Box::new(Unsettled(algorithm)) };
-        self.finish(algorithm, problem.image_unit, alpha, operator)
+        Ok(self.finish(algorithm, problem.image_unit, alpha, operator)?.with_margin(1.5))
     }
 }
 

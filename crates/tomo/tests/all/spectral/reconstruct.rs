@@ -5,7 +5,7 @@ use tomo::spectral::{Covariance, Spectral};
 use tomo::{Ellipse, Geometry, Iteration, Kronecker, Phantom, Real, Status, Stop, System};
 
 use super::scanner;
-use crate::square_scan;
+use crate::{square_scan, with_threads};
 
 /// The images, the noisy sinograms and their covariance.
 fn simulate(geometry: &Geometry, photons: f64) -> (Vec<f64>, Vec<f64>, Covariance) {
@@ -25,7 +25,7 @@ fn simulate(geometry: &Geometry, photons: f64) -> (Vec<f64>, Vec<f64>, Covarianc
 
 fn solve<T: Real>(model: &Spectral<T>, alpha: &[f64], tolerance: f64) -> (Vec<f64>, usize) {
     let mut solver = model.solver(alpha).unwrap();
-    let outcome = solver.run(&Stop::after(20_000).distance(tolerance));
+    let outcome = with_threads(1, || solver.run(&Stop::after(20_000).distance(tolerance)));
     assert_eq!(outcome.status, Status::Converged);
     (solver.solution().iter().map(|value| value.as_f64()).collect(), outcome.progress.iterations)
 }
