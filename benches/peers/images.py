@@ -28,7 +28,7 @@ def with_noise(image: Array, deviation: float) -> Array:
 
 
 def photograph() -> Array:
-    return np.asarray(camera(), np.float32) / 255  # type: ignore[no-untyped-call]
+    return np.asarray(camera(), np.float32) / 255
 
 
 def denoise(ours: Resolvent) -> Race:
@@ -38,7 +38,7 @@ def denoise(ours: Resolvent) -> Race:
     minimiser = ours.result(f"{command} --tol 1e-4")
 
     def peer(iterations: int) -> Array:
-        return denoise_tv_chambolle(noisy, weight=alpha, eps=0, max_num_iter=iterations)  # type: ignore[no-untyped-call]
+        return denoise_tv_chambolle(noisy, weight=alpha, eps=0, max_num_iter=iterations)
 
     too_few, enough = 1, 2
     while relative_error(peer(enough), minimiser) > ACCURACY:

@@ -5,7 +5,7 @@ import sys
 import time
 
 import numpy as np
-from harness import Resolvent
+from harness import Array, Resolvent
 from tomography import activity
 
 # A child starts out with its parent's peak, so a fresh, small interpreter does the measuring.
@@ -21,7 +21,7 @@ def peak_megabytes(ours: Resolvent, arguments: str) -> float:
     return float(subprocess.check_output(command, cwd=ours.folder))
 
 
-def sinogram(ours: Resolvent, side: int) -> np.ndarray:
+def sinogram(ours: Resolvent, side: int) -> Array:
     axis = np.linspace(-1, 1, side, dtype=np.float32)
     ours.save("image.npy", activity(axis, -axis[:, None]))
     exact = ours.result(f"project image.npy --views {side} --bins {side}")

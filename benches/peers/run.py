@@ -5,6 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
+import alpha
 import images
 import memory
 import tomography
@@ -20,7 +21,7 @@ RACES = {
     "denoise": images.denoise,
     "deblur": images.deblur,
 }
-TABLES = {"growth": memory.growth, "stack": memory.stack}
+TABLES = {"growth": memory.growth, "stack": memory.stack, "alpha": alpha.table}
 ALL, ONE = f"{os.cpu_count()} threads", "1 thread"
 
 

@@ -8,7 +8,7 @@ use clap::Args;
 
 #[derive(Args)]
 pub struct PeerArgs {
-    /// Only these of parallel, fan, fbp, pet, denoise, deblur, growth and stack
+    /// Only these of parallel, fan, fbp, pet, denoise, deblur, growth, stack and alpha
     #[arg(long, value_name = "PART", num_args = 1..)]
     only: Vec<String>,
     /// The folder for the table and the plot [default: target/peers]

@@ -34,6 +34,7 @@ def npy() -> None:
 def tiff() -> None:
     calibration = {"cf": 0, "c0": -32768.0, "c1": 1.0, "vunit": "Gray Value"}
     tifffile.imwrite(OUT / "calibrated.tif", ramp("u2", 2, 3) + 32768, imagej=True, metadata=calibration)
+
     def write(name: str, data: NDArray[Any], **options: Any) -> None:
         tifffile.imwrite(OUT / name, data, **{"photometric": "minisblack", **options})
 

@@ -15,8 +15,40 @@ const FOLD: usize = 8;
 const ROUGHEST: f64 = 1.5;
 /// How often the guess may be halved, and doubled.
 const REACH: [i32; 2] = [3, 4];
+/// The weight of the squared distance from the usual answer, both in doublings of the guess.
+const PRIOR: [f64; 2] = [0.01, 0.8];
+/// The reward for a doubling, for each unit of loss beyond the noise's, and the most units that count.
+const DISTRUST: [f64; 2] = [0.2, 1.5];
 
-/// The largest alpha that predicts the held-out views about as well as the best.
+/// The loss on the held-out views after each number of doublings. Noise alone gives 1.
+struct Losses(BTreeMap<i32, f64>);
+
+impl Losses {
+    /// The loss is often flat, so a prior breaks the tie. A loss that no alpha brings down to the noise's is an error
+    /// of the model. Neighbouring views share that error, so fitting it looks like a gain and must be discouraged.
+    fn score(&self, doublings: i32) -> Option<f64> {
+        let (least, steps) = (self.0.values().copied().fold(f64::INFINITY, f64::min), f64::from(doublings));
+        let reward = DISTRUST[0] * (least - 1.0).clamp(0.0, DISTRUST[1]);
+        Some(vector::ratio(*self.0.get(&doublings)?, least) + PRIOR[0] * (steps - PRIOR[1]).powi(2) - reward * steps)
+    }
+
+    fn best(&self) -> i32 {
+        let scored = self.0.keys().filter_map(|&doublings| Some((self.score(doublings)?, doublings)));
+        scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, doublings)| doublings)
+    }
+
+    /// The vertex of the parabola through the best score and its neighbours.
+    fn refined_best(&self) -> f64 {
+        let best = self.best();
+        let shift = match [-1, 0, 1].map(|step| self.score(best + step)) {
+            [Some(before), Some(at), Some(after)] => 0.5 * (before - after) / (before - 2.0 * at + after),
+            _ => 0.0,
+        };
+        f64::from(best) + if shift.is_finite() { shift } else { 0.0 }
+    }
+}
+
+/// The alpha that best predicts the held-out views.
 ///
 /// `residuals(alpha, kept)` fits the rays where `kept` is 1, and returns the residuals of all rays, scaled so
 /// that noise gives them the variance `guess.dispersion`.
@@ -32,38 +64,29 @@ pub(crate) fn refine<T: Real>(
     let held_out = |view: usize| view % FOLD == FOLD / 2;
     let kept: Vec<T> = (0..system.rays()).map(|ray| T::from(!held_out(ray / bins))).collect();
     let ramp = Ramp::new(Filter::Ramp, 1.0, bins, [0, 0]);
-    // Weighted by the ramp filter, a sinogram's squared length is that of its image.
-    let loss = |residuals: &[T]| {
+    let loss = |doublings: i32| {
+        let residuals = residuals(guess.alpha * 2f64.powi(doublings), &kept)?;
         let unseen: Vec<T> =
             residuals.chunks(bins).enumerate().filter(|row| held_out(row.0)).flat_map(|row| row.1).copied().collect();
+        // Weighted by the ramp filter, a sinogram's squared length is that of its image. The filter's mean gain is 1/4.
         let mut loss = 0.0;
         ramp.with_filtered(&unseen, &vec![T::ONE; unseen.len() / bins], |filtered| {
             loss = vector::dot(filtered, &unseen)
         });
-        loss
+        Ok::<_, Error>(4.0 * loss / (unseen.len() as f64 * guess.dispersion))
     };
-    let trial = |doublings: i32| Ok::<_, Error>(loss(&residuals(guess.alpha * 2f64.powi(doublings), &kept)?));
-
-    let first = residuals(guess.alpha, &kept)?;
-    // A misfit beyond the noise is an error of the model. Neighbouring views share it, so fitting it looks like a gain.
-    let misfit = vector::sum([&first, &kept], |[r, kept]| (kept * r).as_f64().powi(2)) / vector::dot(&kept, &kept);
-    let slack = 1.0 + (0.03 + 0.3 * (misfit / guess.dispersion - 1.0)).clamp(0.03, 0.2);
-    let mut losses = BTreeMap::from([(0, loss(&first))]);
-    let least = |losses: &BTreeMap<i32, f64>| losses.values().copied().fold(f64::INFINITY, f64::min);
-    for doublings in 1..=REACH[1] {
-        losses.insert(doublings, trial(doublings)?);
-        if losses[&doublings] > slack * least(&losses) {
-            break;
-        }
-    }
+    let mut losses = Losses(BTreeMap::from([(0, loss(0)?), (1, loss(1)?)]));
     for doublings in (-REACH[0]..0).rev() {
-        if slack * losses[&(doublings + 1)] >= losses[&(doublings + 2)] {
+        if losses.0[&(doublings + 1)] >= losses.0[&(doublings + 2)] {
             break;
         }
-        losses.insert(doublings, trial(doublings)?);
+        losses.0.insert(doublings, loss(doublings)?);
     }
-    let limit = slack * least(&losses);
-    let (&doublings, &within) = losses.iter().rfind(|(_, loss)| **loss <= limit).unwrap_or((&0, &limit));
-    let further = losses.get(&(doublings + 1)).map_or(0.0, |beyond| (limit - within) / (beyond - within));
-    Ok(guess.alpha * 2f64.powf(f64::from(doublings) + if further.is_finite() { further } else { 0.0 }))
+    for doublings in 2..=REACH[1] {
+        if losses.best() != doublings - 1 {
+            break;
+        }
+        losses.0.insert(doublings, loss(doublings)?);
+    }
+    Ok(guess.alpha * losses.refined_best().exp2())
 }
