@@ -5,8 +5,9 @@ use linop::{Real, precompiled};
 use crate::lines::{Pool, entries, in_bands};
 use crate::{Complex, Fft, plan_fft};
 
-/// The rows that a transposition writes at once.
+/// The rows that a transposition writes at once, and those that it reads.
 const TILE: usize = 8;
+const BLOCK: usize = 32;
 
 /// The Fourier transform of real row-major arrays, for cyclic convolution.
 ///
@@ -148,10 +149,19 @@ fn filter<T: Real>(fft: &RealFft<T>, x: &mut [T], gains: &[Complex<T>], sign: T)
 fn transpose<E: Copy + Send + Sync>(from: &[E], width: usize, to: &mut [E]) {
     let height = from.len() / width;
     in_bands(to, TILE * height, &|start, band| {
-        for (first, tile) in (start / height..).step_by(TILE).zip(band.chunks_mut(TILE * height)) {
-            let columns = first..first + tile.len() / height;
-            for (i, row) in from.chunks_exact(width).enumerate() {
-                row[columns.clone()].iter().enumerate().for_each(|(j, &entry)| tile[j * height + i] = entry);
+        // Within a block all cache lines are used whole. Rows are often a power of two apart, so few lines stay cached.
+        for (top, rows) in (0..).step_by(BLOCK).zip(from.chunks(BLOCK * width)) {
+            for (first, lines) in (start / height..).step_by(TILE).zip(band.chunks_mut(TILE * height)) {
+                let (mut block, count) = ([[from[0]; TILE]; BLOCK], lines.len() / height);
+                for (copy, row) in block.iter_mut().zip(rows.chunks_exact(width)) {
+                    match row[first..].first_chunk() {
+                        Some(whole) => *copy = *whole,
+                        None => copy[..count].copy_from_slice(&row[first..first + count]),
+                    }
+                }
+                for (j, line) in lines.chunks_exact_mut(height).enumerate().take(TILE) {
+                    line[top..].iter_mut().zip(&block).for_each(|(entry, copy)| *entry = copy[j]);
+                }
             }
         }
     });

@@ -13,8 +13,8 @@ use crate::{Error, System};
 const FOLD: usize = 8;
 /// Above this roughness the held-out views are too noisy to improve on the guess.
 const ROUGHEST: f64 = 1.5;
-/// How often the guess may be halved, and doubled.
-const REACH: [i32; 2] = [3, 4];
+/// How often the guess may be halved, and doubled. Measured scans would take any number of doublings, and lose detail.
+const REACH: [i32; 2] = [3, 2];
 /// The weight of the squared distance from the usual answer, both in doublings of the guess.
 const PRIOR: [f64; 2] = [0.01, 0.8];
 /// The reward for a doubling, for each unit of loss beyond the noise's, and the most units that count.

@@ -16,6 +16,8 @@ const MOST_RUNGS: i32 = 10;
 const TRIAL_ITERATIONS: usize = 400;
 /// The probe of the divergence, in standard deviations of the noise.
 const PROBE: f64 = 0.3;
+/// A model that cannot bring its mean squared residual under this many noise variances does not fit the data.
+const MISFIT: f64 = 3.0;
 
 /// How an `alpha` was judged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +27,8 @@ pub enum AlphaRule {
     Sure,
     /// The error at known pixels that were held out of the fit.
     CrossValidation,
+    /// The noise level alone, because no `alpha` explains the data down to it. The PSF is then not quite the true one.
+    NoiseLevel,
 }
 
 /// The result of [`Restoration::choose_alpha`].
@@ -52,6 +56,7 @@ impl<T: Real> Restoration<T> {
     }
 
     /// Chooses `alpha`: by [`AlphaRule::Sure`], or with a mask or impulse noise by [`AlphaRule::CrossValidation`].
+    /// If the blur does not fit the data, it falls back on [`AlphaRule::NoiseLevel`].
     ///
     /// It walks downhill on a geometric ladder of values, solves the problem roughly twice for each, and ends with a
     /// parabola through the best three. The same data give the same choice. `observer` is called after each iteration
@@ -137,6 +142,17 @@ fn choose<T: Real>(problem: &Restoration<T>, observer: &mut Observer<'_>) -> Res
         return Ok(AlphaChoice { alpha, rule: AlphaRule::CrossValidation, trials });
     }
 
+    if problem.blur.is_some() {
+        // The residual settles long before the image does.
+        let mut misfits = |alpha: f64| {
+            let (fit, _) = problem.predict(alpha, &|solver| stop(solver).max_iterations(40), observer)?;
+            Ok::<_, Error>(linop::vector::distance(&fit, &data).powi(2) > MISFIT * level * level * data.len() as f64)
+        };
+        // The estimated risk would fall for ever, as the image takes up the error of the model.
+        if misfits(guess)? && misfits(guess / 16.0)? {
+            return Ok(AlphaChoice { alpha: guess, rule: AlphaRule::NoiseLevel, trials: 2 });
+        }
+    }
     let nudge = |&f: &T| {
         let deviation =
             if problem.noise == Noise::Poisson { level * (f.as_f64() / mean).max(0.0).sqrt() } else { level };

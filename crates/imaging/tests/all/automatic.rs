@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use imaging::splitting::linop::vector;
 use imaging::splitting::{Driver, Iteration, Status, Stop};
-use imaging::{Bregman, Grid, Noise, Regularizer, Restoration};
+use imaging::{AlphaRule, Bregman, Convolution, Edges, Grid, Noise, Regularizer, Restoration};
 
 use crate::measures::{excess_error, stopping_error, typical};
 use crate::simulation::{Damage, Phantom, degrade};
@@ -44,6 +44,16 @@ fn the_chosen_alpha_is_nearly_the_best() {
         let excess = excess_error(&degrade(&truth, damage, noise, typical(damage, noise).0, 1.0), &truth);
         assert!(excess < 0.25, "{damage:?} {noise:?}: {excess}");
     }
+}
+
+#[test]
+fn a_psf_that_cannot_explain_the_data_ends_the_search() {
+    let (grid, truth) = (Grid::new(&[40, 40]).unwrap(), Phantom::Shapes.image::<f32>(40));
+    let too_wide = Convolution::new(&grid, &[1.0; 225], &[15, 15], Edges::Mirrored).unwrap();
+    let wrong = degrade(&truth, Damage::None, Noise::Poisson, 0.01, 1.0).blurred(too_wide);
+    let right = degrade(&truth, Damage::Blur, Noise::Poisson, 0.01, 1.0);
+    let rules = [wrong, right].map(|problem| problem.choose_alpha(|_| ControlFlow::Continue(())).unwrap().rule);
+    assert_eq!(rules, [AlphaRule::NoiseLevel, AlphaRule::Sure]);
 }
 
 #[test]

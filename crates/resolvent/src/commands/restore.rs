@@ -164,7 +164,11 @@ impl RestoreArgs {
         let factor = if self.bregman { Bregman::<f32>::OVERWEIGHT } else { 1.0 };
         // Rounded, so that the printed value repeats the run.
         let alpha: f64 = format!("{:.2e}", factor * choice.alpha).parse()?;
-        let rule = if choice.rule == AlphaRule::Sure { "Stein's unbiased risk estimate" } else { "cross-validation" };
+        let rule = match choice.rule {
+            AlphaRule::Sure => "Stein's unbiased risk estimate",
+            AlphaRule::CrossValidation => "cross-validation",
+            _ => "the noise level alone, as the PSF does not explain the data down to it",
+        };
         let times = if self.bregman { format!("{factor} times that ") } else { String::new() };
         job.console.note(format_args!("alpha: {alpha} ({times}chosen by {rule}; a larger --alpha is smoother)"));
         Ok(alpha)
