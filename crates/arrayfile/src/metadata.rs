@@ -16,7 +16,7 @@ pub enum Unit {
 
 impl Unit {
     /// The unit that a symbol or a name such as `mm`, `µm` or `microns` stands for.
-    pub fn from_name(name: &str) -> Option<Self> {
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
         Some(match name.trim().to_lowercase().replace("metre", "meter").trim_end_matches('s') {
             "m" | "meter" => Self::Metre,
             "cm" | "centimeter" => Self::Centimetre,

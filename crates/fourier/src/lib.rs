@@ -1,4 +1,4 @@
-//! FFT plans, and transforms of real arrays, for the other crates of the workspace.
+//! FFT plans, and transforms of real arrays, for the other crates of the workspace. Its items may change.
 //!
 //! `rustfft` is generic and slow to compile. This crate compiles it once, for `f32` and `f64`.
 

@@ -23,7 +23,7 @@ fn alpha(side: usize) {
     let tv = [Damage::None, Damage::Blur, Damage::Holes]
         .into_iter()
         .flat_map(|damage| NOISES.map(|noise| (damage, noise, Regularizer::Tv)));
-    let others = [Regularizer::Anisotropic, Regularizer::Huber { knee: 0.01 }, Regularizer::TGV, Regularizer::Wavelet];
+    let others = [Regularizer::Anisotropic, Regularizer::Huber { knee: 0.01 }, Regularizer::TGV, Regularizer::WAVELET];
     for (damage, noise, regularizer) in tv.chain(others.map(|other| (Damage::None, Noise::Gaussian, other))) {
         let levels = match noise {
             Noise::Gaussian => [0.01, 0.05, 0.2],
@@ -32,8 +32,9 @@ fn alpha(side: usize) {
         };
         let excesses = Phantom::ALL.iter().flat_map(|phantom| {
             let truth = phantom.image(side);
-            levels
-                .map(|level| excess_error(&degrade(&truth, damage, noise, level, 1.0).regularizer(regularizer), &truth))
+            levels.map(|level| {
+                excess_error(&degrade(&truth, damage, noise, level, 1.0).with_regularizer(regularizer), &truth)
+            })
         });
         let [median, worst] = median_and_worst(excesses.collect()).map(|excess| 100.0 * excess);
         println!("| {damage:?}, {regularizer:?} | {noise:?} | {median:.0}% | {worst:.0}% |");
@@ -43,7 +44,7 @@ fn alpha(side: usize) {
 fn stopping(side: usize) {
     println!("| problem | noise | iterations: median | most | distance: median | worst |");
     let tv = [Damage::None, Damage::Blur, Damage::Shake, Damage::Holes].map(|damage| (damage, Regularizer::Tv));
-    let others = [Regularizer::Anisotropic, Regularizer::Huber { knee: 0.01 }, Regularizer::TGV, Regularizer::Wavelet];
+    let others = [Regularizer::Anisotropic, Regularizer::Huber { knee: 0.01 }, Regularizer::TGV, Regularizer::WAVELET];
     for (damage, regularizer) in tv.into_iter().chain(others.map(|other| (Damage::None, other))) {
         for noise in NOISES.into_iter().take(if regularizer == Regularizer::Tv { 3 } else { 1 }) {
             let (level, alpha) = typical(damage, noise);

@@ -27,6 +27,8 @@ pub use neighbours::Neighbours;
 pub use regularizer::Regularizer;
 pub use restoration::{AlphaChoice, AlphaRule, Bregman, Noise, Restoration};
 pub use solver::Solver;
-pub use splitting::{self, LinearOperator, Real};
+pub use splitting::{
+    self, Accuracy, Driver, InexactProx, Iteration, LinearOperator, Prox, Real, Status, Step, Stop, Value,
+};
 pub use tgv::TgvOperator;
 pub use tv::TotalVariation;

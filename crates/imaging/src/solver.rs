@@ -20,7 +20,6 @@ pub(crate) type Algorithm<T> = Box<dyn Iteration<Scalar = T> + Send>;
 /// An algorithm, ready to run.
 pub(crate) struct Method<T> {
     pub(crate) iteration: Algorithm<T>,
-    pub(crate) name: &'static str,
     /// The factor by which [`Stop::distance`] may underrate its distance from the minimiser.
     pub(crate) margin: f64,
     /// Whether its residual estimates that distance, and does so sooner.
@@ -98,11 +97,6 @@ impl<T: Real> Solver<T> {
         let mut solver = Self { objective, method, units, image };
         solver.take_image();
         solver
-    }
-
-    /// The name of the algorithm that was chosen.
-    pub fn method(&self) -> &'static str {
-        self.method.name
     }
 
     /// The rule that ends a run within the relative distance `tolerance` of the minimiser, or at 100,000 iterations.

@@ -46,51 +46,15 @@ impl<T: Real> ConjugateGradient<T> {
     pub fn solve_preconditioned(
         &mut self,
         mut matrix: impl FnMut(&[T], &mut [T]),
-        preconditioner: impl FnMut(&[T], &mut [T]),
-        b: &[T],
-        x: &mut [T],
-    ) -> Result<CgOutcome, Error> {
-        self.check_lengths(b, x)?;
-        matrix(x, &mut self.residual);
-        vector::update(&mut self.residual, [b], |mx, [b]| b - mx);
-        Ok(self.iterate(matrix, preconditioner, b, x, |_| {}))
-    }
-
-    /// As [`solve_preconditioned`](Self::solve_preconditioned), for a caller who knows `mx = M x`
-    /// at the start and so saves one application of `M`.
-    ///
-    /// After each `matrix(v, _)`, `moved(t)` reports that `x` has moved by `t v`. A caller can
-    /// follow any other linear image of `x` with that.
-    pub fn solve_from_product(
-        &mut self,
-        matrix: impl FnMut(&[T], &mut [T]),
-        preconditioner: impl FnMut(&[T], &mut [T]),
-        b: &[T],
-        (x, mx): (&mut [T], &mut [T]),
-        moved: impl FnMut(T),
-    ) -> Result<CgOutcome, Error> {
-        self.check_lengths(b, x)?;
-        Error::check_len("the product", b.len(), mx.len())?;
-        vector::update(&mut self.residual, [b, mx], |_, [b, mx]| b - mx);
-        let outcome = self.iterate(matrix, preconditioner, b, x, moved);
-        vector::update(mx, [b, &self.residual], |_, [b, r]| b - r);
-        Ok(outcome)
-    }
-
-    fn check_lengths(&self, b: &[T], x: &[T]) -> Result<(), Error> {
-        Error::check_len("the right-hand side", self.residual.len(), b.len())?;
-        Error::check_len("the start", self.residual.len(), x.len())
-    }
-
-    fn iterate(
-        &mut self,
-        mut matrix: impl FnMut(&[T], &mut [T]),
         mut preconditioner: impl FnMut(&[T], &mut [T]),
         b: &[T],
         x: &mut [T],
-        mut moved: impl FnMut(T),
-    ) -> CgOutcome {
+    ) -> Result<CgOutcome, Error> {
+        Error::check_len("the right-hand side", self.residual.len(), b.len())?;
+        Error::check_len("the start", self.residual.len(), x.len())?;
         let Self { residual, direction, product, .. } = self;
+        matrix(x, residual);
+        vector::update(residual, [b], |mx, [b]| b - mx);
         let scale = vector::norm(b);
         let (mut steps, mut previous_energy) = (0, f64::INFINITY);
         direction.fill(T::ZERO);
@@ -107,9 +71,8 @@ impl<T: Real> ConjugateGradient<T> {
             }
             vector::axpy(x, length, direction);
             vector::axpy(residual, -length, product);
-            moved(length);
             (steps, previous_energy) = (steps + 1, energy);
         }
-        CgOutcome { steps, residual: vector::ratio(vector::norm(residual), scale) }
+        Ok(CgOutcome { steps, residual: vector::ratio(vector::norm(residual), scale) })
     }
 }

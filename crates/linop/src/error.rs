@@ -22,6 +22,7 @@ pub enum Error {
     },
 }
 
+#[doc(hidden)]
 impl Error {
     /// Checks that `what` has the expected length.
     pub fn check_len(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
@@ -29,6 +30,12 @@ impl Error {
             return Ok(());
         }
         Err(Self::Length { what, expected, found })
+    }
+
+    /// Checks that `what` has `len` finite entries.
+    pub fn check_vector<T: crate::Real>(what: &'static str, len: usize, values: &[T]) -> Result<(), Self> {
+        Self::check_len(what, len, values.len())?;
+        Self::check_finite(what, values)
     }
 
     /// Checks that `what` holds no NaN or infinity.

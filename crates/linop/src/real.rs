@@ -1,6 +1,8 @@
 use crate::scratch::Pooled;
 
 /// The scalar type: `f32` or `f64`. `abs` and `signum` come from [`num_traits::Signed`].
+///
+/// What it inherits from `fearless_simd` serves the kernels, and may change with that crate's version.
 pub trait Real:
     fearless_simd::SimdFloatElement + num_traits::Signed + num_traits::FromPrimitive + Pooled + Send + Sync + 'static
 {

@@ -89,5 +89,6 @@ macro_rules! with_simd {
 /// Mark the closure `#[inline(always)]`: what is not inlined stays portable.
 #[inline(always)]
 pub fn vectorised<R>(job: impl FnOnce() -> R) -> R {
-    with_simd!(_ => job())
+    // The results are the same for every set, so a debug build saves two of the three copies of each loop.
+    if cfg!(debug_assertions) { job() } else { with_simd!(_ => job()) }
 }

@@ -95,12 +95,12 @@ fn conjugate_gradients_finish_in_as_many_steps_as_unknowns() {
     let m = Counted::new(matrix(3, &[4.0, 1.0, 0.0, 1.0, 3.0, 1.0, 0.0, 1.0, 20.0]));
     let b = [6.0, 10.0, 62.0];
     let jacobi = Diagonal::new(vec![0.25, 1.0 / 3.0, 0.05]).unwrap();
-    let (mut x, mut mx) = ([1.0, 0.0, 0.0], [4.0, 1.0, 0.0]);
+    let mut x = [1.0, 0.0, 0.0];
     ConjugateGradient::new(3, 3, 0.0)
-        .solve_from_product(|v, out| m.apply(v, out), |r, out| jacobi.apply(r, out), &b, (&mut x, &mut mx), |_| {})
+        .solve_preconditioned(|v, out| m.apply(v, out), |r, out| jacobi.apply(r, out), &b, &mut x)
         .unwrap();
-    assert!(vector::distance(&x, &[1.0, 2.0, 3.0]) < 1e-12 && vector::distance(&mx, &b) < 1e-12);
-    assert_eq!(m.applications(), 3);
+    assert!(vector::distance(&x, &[1.0, 2.0, 3.0]) < 1e-12);
+    assert_eq!(m.applications(), 4);
 }
 
 #[test]

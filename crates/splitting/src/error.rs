@@ -10,7 +10,7 @@ pub enum Error {
     Vector(#[from] linop::Error),
     /// A function refuses its argument, or a step or parameter lies outside its range.
     #[error(transparent)]
-    Function(#[from] prox_core::Error),
+    Value(#[from] prox_core::Error),
     /// The steps break the condition under which the algorithm converges.
     #[error("the steps are too long: convergence needs {condition}, but the left side is {value}")]
     StepCondition {
@@ -63,8 +63,7 @@ pub(crate) fn require(given: bool, what: &'static str, needs: &'static str) -> R
 
 /// Checks that `values` has the length `len` and is finite.
 pub(crate) fn check_vector<T: Real>(what: &'static str, len: usize, values: &[T]) -> Result<(), Error> {
-    linop::Error::check_len(what, len, values.len())?;
-    Ok(linop::Error::check_finite(what, values)?)
+    Ok(linop::Error::check_vector(what, len, values)?)
 }
 
 /// The checked `values`, or zeros if there are none.

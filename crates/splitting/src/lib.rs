@@ -18,7 +18,7 @@ mod sweep;
 
 pub use admm::{Adaptation, Admm, AdmmOptions, Constrained};
 pub use backward::{Backward, Inexact};
-pub use bregman::{BregmanIteration, BregmanProximalPoint, IterativeRegularisation, LinearisedBregman, SplitBregman};
+pub use bregman::{BregmanIteration, BregmanProximalPoint, IterativeRegularization, LinearisedBregman, SplitBregman};
 pub use douglas_rachford::DouglasRachford;
 pub use error::Error;
 pub use fixedpoint::{self, Driver, Iteration, Outcome, Progress, Status, Stop};

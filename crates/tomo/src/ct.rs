@@ -21,8 +21,7 @@ pub struct Ct<T> {
 impl<T: Real> Ct<T> {
     /// The model of a sinogram of line integrals, with weights of 1.
     pub fn new(system: &System<T>, sinogram: Vec<T>) -> Result<Self, Error> {
-        linop::Error::check_len("the sinogram", system.rays(), sinogram.len())?;
-        linop::Error::check_finite("the sinogram", &sinogram)?;
+        linop::Error::check_vector("the sinogram", system.rays(), &sinogram)?;
         let weights = vec![T::ONE; system.rays()];
         Ok(Self { system: system.clone(), sinogram, weights, non_negative: true, regularizer: Regularizer::Tv })
     }
@@ -125,7 +124,7 @@ impl<T: Real> Ct<T> {
     fn alpha_over_that_of_tv(&self) -> f64 {
         match self.regularizer {
             Regularizer::Anisotropic => 0.8,
-            Regularizer::Wavelet => 0.45,
+            Regularizer::Wavelet { .. } => 0.45,
             _ => 1.0,
         }
     }

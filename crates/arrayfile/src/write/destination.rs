@@ -105,6 +105,31 @@ fn format(path: &Path) -> Result<Format, Cause> {
     })
 }
 
+/// A file of any content that replaces its target whole or not at all, by the rules of a [`Destination`].
+#[derive(Debug)]
+pub struct WholeFile {
+    path: PathBuf,
+    target: PathBuf,
+    temporary: NamedTempFile,
+}
+
+impl WholeFile {
+    /// Proves that the place is writable.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let prepare = |target: PathBuf| Ok(Self { path: path.into(), temporary: temporary_beside(&target)?, target });
+        follow_links(path).and_then(prepare).map_err(|cause| cause.at(path))
+    }
+
+    /// Writes the content, and puts the file in its place.
+    pub fn write(mut self, content: &[u8]) -> Result<(), Error> {
+        let written = io::Write::write_all(self.temporary.as_file_mut(), content);
+        written
+            .and_then(|()| Ok(self.temporary.persist(self.target)?))
+            .map_err(|error| Cause::from(error).at(&self.path))?;
+        Ok(())
+    }
+}
+
 /// Unlike `canonicalize`, this also follows a link to a file that does not exist yet.
 fn follow_links(path: &Path) -> Result<PathBuf, Cause> {
     let mut path = std::path::absolute(path)?;

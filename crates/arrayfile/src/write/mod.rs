@@ -7,7 +7,7 @@ mod picture;
 mod tiff;
 mod writer;
 
-pub use destination::Destination;
+pub use destination::{Destination, WholeFile};
 pub use writer::Writer;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,6 @@
 use linop::vector;
 
 use super::rounding;
-use crate::error::check_point;
 use crate::{Error, Iteration};
 
 /// A step that led away from the point of [`fejer_violation`].
@@ -24,7 +23,7 @@ pub fn fejer_violation<A: Iteration + ?Sized>(
     point: &[A::Scalar],
     steps: usize,
 ) -> Result<Option<FejerViolation>, Error> {
-    check_point("the point", iteration.solution().len(), point)?;
+    linop::Error::check_vector("the point", iteration.solution().len(), point)?;
     let length = vector::norm(point);
     let mut before = vector::distance(iteration.solution(), point);
     for step in 1..=steps {

@@ -1,7 +1,7 @@
 use linop::{Real, vector};
 
 use super::rounding;
-use crate::error::{check_point, require};
+use crate::error::require;
 use crate::{Error, Operator, Regularity};
 
 /// How often a pair is turned towards the direction that the operator stretches most.
@@ -83,7 +83,7 @@ impl<T: Real> Sampler<T> {
         require(self.radius > 0.0 && self.radius.is_finite(), "the radius", "positive and finite", self.radius)?;
         require(self.pairs > 0, "the number of pairs", "at least 1", 0.0)?;
         let centre = self.centre.clone().unwrap_or_else(|| vec![T::ZERO; operator.dimension()]);
-        check_point("the centre", operator.dimension(), &centre)?;
+        linop::Error::check_vector("the centre", operator.dimension(), &centre)?;
         let mut random = fastrand::Rng::with_seed(self.seed);
         Ok((0..self.pairs).find_map(|pair| {
             let spread = self.radius * [1.0, 0.1][pair % 2];

@@ -1,6 +1,5 @@
 use linop::{Real, vector};
 
-use crate::error::check_point;
 use crate::{Error, Operator};
 
 /// An iterate with its image, so that the residual belongs to the solution that is reported.
@@ -16,7 +15,7 @@ pub(super) struct Point<T> {
 
 impl<T: Real> Point<T> {
     pub(super) fn new(operator: &impl Operator<Scalar = T>, start: Vec<T>) -> Result<Self, Error> {
-        check_point("the start", operator.dimension(), &start)?;
+        linop::Error::check_vector("the start", operator.dimension(), &start)?;
         let mut point = Self { image: start.clone(), x: start, gap: 0.0, scale: 0.0 };
         point.evaluate(operator);
         point.scale = vector::norm(&point.x).max(vector::norm(&point.image));

@@ -126,8 +126,7 @@ fn build<T: Real>(grid: &Grid, psf: &[T], shape: &[usize], edges: Edges) -> Resu
     if sides.iter().zip(grid.sides()).any(|(&psf, image)| psf > 2 * image + 1) {
         return Err(refusal("it is over twice as long"));
     }
-    linop::Error::check_len("the PSF", sides.iter().product(), psf.len())?;
-    linop::Error::check_finite("the PSF", psf)?;
+    linop::Error::check_vector("the PSF", sides.iter().product(), psf)?;
     let (sum, size) = (vector::sum([psf], |[h]| h.as_f64()), vector::sum([psf], |[h]| h.abs().as_f64()));
     prox_core::Error::check("the sum of the PSF", "positive, and more than rounding", sum, sum > 1e-5 * size)?;
     let psf = Psf { sides, values: psf.iter().map(|h| T::of(h.as_f64() / sum)).collect() };

@@ -10,8 +10,6 @@ use crate::solver::{Objective, Operator, Term, Units};
 use crate::statistics::spread;
 use crate::{Error, Gradient, Grid, HaarFrame, Solver, TgvOperator, TotalVariation};
 
-const WAVELET_LEVELS: usize = 2;
-
 /// The term `R(u)` that `alpha` weights.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
@@ -33,13 +31,18 @@ pub enum Regularizer {
         /// The weight of the second order, in pixels.
         ratio: f64,
     },
-    /// The sum of the absolute values of the detail bands of a two-level [`HaarFrame`].
-    Wavelet,
+    /// The sum of the absolute values of the detail bands of a [`HaarFrame`].
+    Wavelet {
+        /// How often the image is split.
+        levels: usize,
+    },
 }
 
 impl Regularizer {
     /// TGV with the customary ratio of 2.
     pub const TGV: Self = Self::Tgv { ratio: 2.0 };
+    /// Wavelets with two levels.
+    pub const WAVELET: Self = Self::Wavelet { levels: 2 };
 
     /// A knee for Huber-TV: 5% of the standard deviation of `image`, a rough or noisy form of the result.
     /// Entries that are not finite are left out.
@@ -93,7 +96,7 @@ impl Regularizer {
             Self::Tv => Some(tv),
             Self::Anisotropic => Some(tv.anisotropic()),
             Self::Huber { knee } => Some(tv.huber(knee)?),
-            Self::Tgv { .. } | Self::Wavelet => None,
+            Self::Tgv { .. } | Self::Wavelet { .. } => None,
         })
     }
 
@@ -155,8 +158,8 @@ impl<T: Real> Penalty<T> {
                 let norms = [L21Norm::new(alpha, first)?, L21Norm::new(alpha * ratio, second)?];
                 (Arc::new(operator), Arc::new(SeparableSum::new(norms[0], first * len, norms[1], second * len)?))
             }
-            Regularizer::Wavelet => {
-                let frame = HaarFrame::new(grid, WAVELET_LEVELS)?;
+            Regularizer::Wavelet { levels } => {
+                let frame = HaarFrame::new(grid, levels)?;
                 let details = SeparableSum::new(Zero, len, L1Norm::new(alpha)?, (frame.bands() - 1) * len)?;
                 (Arc::new(frame), Arc::new(details))
             }

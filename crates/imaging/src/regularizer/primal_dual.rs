@@ -83,7 +83,6 @@ pub(crate) fn primal_dual<T: Real>(objective: &Objective<T>, mut start: Vec<T>) 
     start.resize(unknowns, T::ZERO);
     Ok(Method {
         iteration: Box::new(Pdhg::with_options(g, h, operator, start, options)?),
-        name: "PDHG",
         margin: 2.0,
         estimates_distance: false,
     })

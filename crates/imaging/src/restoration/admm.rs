@@ -94,7 +94,7 @@ pub(super) fn admm<T: Real>(
     let (penalty, blur, len) = (&objective.penalty, problem.blur.as_ref(), start.len());
     let (transform, ones) = (CosineTransform::new(&problem.grid), || vec![T::ONE; len]);
     let (smoothing, field) = match penalty.regularizer {
-        Regularizer::Wavelet => (ones(), len..penalty.operator.output_len()),
+        Regularizer::Wavelet { .. } => (ones(), len..penalty.operator.output_len()),
         _ => (transform.laplacian(), 0..penalty.operator.output_len()),
     };
     let identity: Operator<T> = Arc::new(Identity::new(len));
@@ -154,5 +154,5 @@ pub(super) fn admm<T: Real>(
     };
     let admm = Admm::with_options(x_step, function, start, options)?;
     let iteration = Box::new(Tuned { admm, field, blocks, ratio, greatest, iterations: 0 });
-    Ok(Method { iteration, name: "ADMM", margin: if quadratic { 1.5 } else { 3.0 }, estimates_distance: false })
+    Ok(Method { iteration, margin: if quadratic { 1.5 } else { 3.0 }, estimates_distance: false })
 }

@@ -31,7 +31,7 @@ pub enum AlphaRule {
     NoiseLevel,
 }
 
-/// The result of [`Restoration::choose_alpha`].
+/// The result of [`Restoration::suggest_alpha`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct AlphaChoice {
@@ -61,7 +61,7 @@ impl<T: Real> Restoration<T> {
     /// It walks downhill on a geometric ladder of values, solves the problem roughly twice for each, and ends with a
     /// parabola through the best three. The same data give the same choice. `observer` is called after each iteration
     /// with the value on trial, and `Break` ends the search with [`Error::Interrupted`].
-    pub fn choose_alpha(&self, mut observer: impl FnMut(f64) -> ControlFlow<()>) -> Result<AlphaChoice, Error> {
+    pub fn suggest_alpha(&self, mut observer: impl FnMut(f64) -> ControlFlow<()>) -> Result<AlphaChoice, Error> {
         type Choose<T> = fn(&Restoration<T>, &mut Observer<'_>) -> Result<AlphaChoice, Error>;
         precompiled!(choose::<T> as Choose)(self, &mut observer)
     }

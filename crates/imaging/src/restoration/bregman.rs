@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use linop::{Composition, Identity, LinearOperator, Real, precompiled, vector};
 use splitting::subproblem::{Penalty, Subproblem};
-use splitting::{BregmanIteration, Iteration, IterativeRegularisation, Status};
+use splitting::{BregmanIteration, Iteration, IterativeRegularization, Status};
 
 use super::{Noise, Restoration};
 use crate::Error;
@@ -15,7 +15,7 @@ const STEP_ITERATIONS: usize = 2000;
 /// From too large an `alpha`, the steps bring back first the contrast that the regulariser took, then detail, and at
 /// last the noise. Stop when [`relative_discrepancy`](Self::relative_discrepancy) is 1.
 pub struct Bregman<T> {
-    iteration: Box<dyn IterativeRegularisation<Scalar = T> + Send>,
+    iteration: Box<dyn IterativeRegularization<Scalar = T> + Send>,
     /// The Euclidean length of the noise.
     noise: f64,
 }

@@ -65,7 +65,7 @@ impl<T: Real> Restoration<T> {
     }
 
     /// Sets the regulariser.
-    pub fn regularizer(self, regularizer: Regularizer) -> Self {
+    pub fn with_regularizer(self, regularizer: Regularizer) -> Self {
         Self { regularizer, ..self }
     }
 

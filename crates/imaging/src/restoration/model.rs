@@ -96,7 +96,7 @@ pub(super) fn solver<T: Real>(problem: &Restoration<T>, alpha: f64) -> Result<So
             let (again, same) = (problem.clone(), objective.clone());
             let successor = Box::new(move |start| Ok(admm(&again, &same, (start, unit), contrast)?.iteration));
             let iteration = Box::new(Leapfrog::new(&problem.grid, start, alpha, isotropic, floor, successor));
-            Method { iteration, name: "Arrow-Hurwicz", margin: 1.5, estimates_distance: true }
+            Method { iteration, margin: 1.5, estimates_distance: true }
         }
         Regularizer::Tgv { .. } => primal_dual(&objective, start)?,
         _ => admm(problem, &objective, (start, unit), contrast)?,

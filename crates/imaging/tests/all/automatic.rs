@@ -52,7 +52,7 @@ fn a_psf_that_cannot_explain_the_data_ends_the_search() {
     let too_wide = Convolution::new(&grid, &[1.0; 225], &[15, 15], Edges::Mirrored).unwrap();
     let wrong = degrade(&truth, Damage::None, Noise::Poisson, 0.01, 1.0).blurred(too_wide);
     let right = degrade(&truth, Damage::Blur, Noise::Poisson, 0.01, 1.0);
-    let rules = [wrong, right].map(|problem| problem.choose_alpha(|_| ControlFlow::Continue(())).unwrap().rule);
+    let rules = [wrong, right].map(|problem| problem.suggest_alpha(|_| ControlFlow::Continue(())).unwrap().rule);
     assert_eq!(rules, [AlphaRule::NoiseLevel, AlphaRule::Sure]);
 }
 
@@ -64,7 +64,7 @@ fn the_noise_level_and_alpha_follow_the_unit() {
         let [small, large] = [1e-12, 1e12].map(|unit| {
             let problem = degrade(&truth, Damage::None, noise, 0.05, unit);
             assert!((problem.noise_level().unwrap() / (level * unit) - 1.0).abs() < 0.08, "{noise:?}");
-            problem.choose_alpha(|_| ControlFlow::Continue(())).unwrap().alpha / unit.powi(power)
+            problem.suggest_alpha(|_| ControlFlow::Continue(())).unwrap().alpha / unit.powi(power)
         });
         assert!((small / large - 1.0).abs() < 0.05, "{small} {large}");
     }
@@ -82,9 +82,9 @@ fn a_constant_image_stays_as_it_is() {
         {
             let problem = Restoration::<f32>::new(&Grid::new(&[8, 8]).unwrap(), data.clone())
                 .noise(noise)
-                .regularizer(regularizer);
+                .with_regularizer(regularizer);
             let mut solver =
-                problem.solver(problem.choose_alpha(|_| ControlFlow::Continue(())).unwrap().alpha).unwrap();
+                problem.solver(problem.suggest_alpha(|_| ControlFlow::Continue(())).unwrap().alpha).unwrap();
             assert_eq!(solver.run(&solver.stop(0.005)).status, Status::Converged, "{value} {noise:?} {regularizer:?}");
             assert!(vector::distance(solver.solution(), &data) < 1e-3, "{value} {noise:?} {regularizer:?}");
         }

@@ -27,7 +27,7 @@ pub fn excess_error(problem: &Restoration<f32>, truth: &[f32]) -> f64 {
         let _ = solver.run(&solver.stop(0.003).max_iterations(1000));
         vector::distance(solver.solution(), truth)
     };
-    let alpha = problem.choose_alpha(|_| ControlFlow::Continue(())).unwrap().alpha;
+    let alpha = problem.suggest_alpha(|_| ControlFlow::Continue(())).unwrap().alpha;
     let chosen = error(alpha);
     let mut least = chosen;
     for direction in [-1.0, 1.0] {
@@ -53,7 +53,7 @@ pub fn stopping_error(
     alpha: f64,
     units: &[f64],
 ) -> (usize, f64) {
-    let exact = degrade(&phantom.image::<f64>(side), damage, noise, level, 1.0).regularizer(regularizer);
+    let exact = degrade(&phantom.image::<f64>(side), damage, noise, level, 1.0).with_regularizer(regularizer);
     let mut reference = exact.solver(alpha).unwrap();
     let _ = reference.run(&Stop::after(20_000).distance(5e-5));
     units.iter().fold((0, 0.0), |(most, worst), &unit| {
@@ -62,7 +62,7 @@ pub fn stopping_error(
         } else {
             regularizer
         };
-        let problem = degrade(&phantom.image::<f32>(side), damage, noise, level, unit).regularizer(regularizer);
+        let problem = degrade(&phantom.image::<f32>(side), damage, noise, level, unit).with_regularizer(regularizer);
         let mut solver = problem.solver(if noise == Noise::Gaussian { alpha * unit } else { alpha }).unwrap();
         let outcome = solver.run(&solver.stop(0.005));
         assert_eq!(outcome.status, Status::Converged);

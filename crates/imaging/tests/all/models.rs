@@ -20,7 +20,7 @@ const REGULARIZERS: [Regularizer; 5] = [
     Regularizer::Anisotropic,
     Regularizer::Huber { knee: KNEE },
     Regularizer::Tgv { ratio: 0.7 },
-    Regularizer::Wavelet,
+    Regularizer::WAVELET,
 ];
 
 /// The matrix that picks these entries of a vector of length `len`.
@@ -80,7 +80,7 @@ fn check(
     let data: Vec<f64> = data(len).iter().map(|f| if non_negative { f - 2.0 } else { *f }).collect();
     let is_known = |i: &usize| !holes || i % 7 != 3;
     let given = (0..len).map(|i| if is_known(&i) { data[i] } else { f64::NAN });
-    let mut problem = Restoration::new(grid, given.collect()).noise(noise).regularizer(regularizer);
+    let mut problem = Restoration::new(grid, given.collect()).noise(noise).with_regularizer(regularizer);
     let mut k: Operator = Arc::new(Identity::new(len));
     if let Some(blur) = blur {
         (problem, k) = (problem.blurred(blur.clone()), Arc::new(blur.clone()));

@@ -39,14 +39,14 @@ fn bad_problems() {
     refused(problem(&[3e38; 4]).solver(1.0), "root mean square");
     refused(problem(&[1.0, -1.0, 1.0, 1.0]).noise(Noise::Poisson).solver(1.0), "counts");
     refused(good().solver(f64::NAN), "alpha");
-    refused(good().regularizer(Regularizer::Huber { knee: 0.0 }).solver(1.0), "knee");
-    refused(good().regularizer(Regularizer::Tgv { ratio: -1.0 }).solver(1.0), "ratio");
+    refused(good().with_regularizer(Regularizer::Huber { knee: 0.0 }).solver(1.0), "knee");
+    refused(good().with_regularizer(Regularizer::Tgv { ratio: -1.0 }).solver(1.0), "ratio");
     refused(good().masked(Mask::new(vec![true; 3]).unwrap()).solver(1.0), "the mask has length 3");
     refused(good().blurred(blur(&Grid::new(&[4]).unwrap())).solver(1.0), "grid of the data");
     refused(good().blurred(blur(&grid)).noise(Noise::Poisson).solver(1.0), "PSF of Poisson");
     refused(good().noise(Noise::Impulse).bregman(1.0, 1.0), "Gaussian");
     refused(good().bregman(1.0, 0.0), "noise level");
-    refused(good().choose_alpha(|_| ControlFlow::Continue(())), "too few");
+    refused(good().suggest_alpha(|_| ControlFlow::Continue(())), "too few");
     let larger = Restoration::new(&Grid::new(&[30]).unwrap(), crate::uniform(30, 1));
-    refused(larger.choose_alpha(|_| ControlFlow::Break(())), "interrupted");
+    refused(larger.suggest_alpha(|_| ControlFlow::Break(())), "interrupted");
 }

@@ -28,7 +28,7 @@ fn two_pixels_meet_half_way_with_every_solver() {
         let problems = [
             plain.clone().blurred(Convolution::new(&grid, &[1.0], &[1], Edges::Mirrored).unwrap()),
             plain.clone().masked(Mask::new(vec![true; 2]).unwrap()),
-            plain.clone().regularizer(Regularizer::Anisotropic).non_negative(),
+            plain.clone().with_regularizer(Regularizer::Anisotropic).non_negative(),
             plain,
         ];
         for (alpha, expected) in [(0.0, [0.0, 1.0]), (0.2, [0.2, 0.8]), (0.5, [0.5, 0.5]), (1e30, [0.5, 0.5])] {
@@ -68,7 +68,7 @@ fn the_prox_with_diagonal_steps_and_the_denoiser_agree_with_clarabel_on_every_gr
             let (mut tv, mut problem) =
                 (TotalVariation::new(&grid, 0.15).unwrap(), Restoration::new(&grid, data.clone()));
             if anisotropic {
-                (tv, problem) = (tv.anisotropic(), problem.regularizer(Regularizer::Anisotropic));
+                (tv, problem) = (tv.anisotropic(), problem.with_regularizer(Regularizer::Anisotropic));
             }
             if non_negative {
                 (tv, problem) = (tv.non_negative(), problem.non_negative());
@@ -123,7 +123,7 @@ fn the_number_of_threads_changes_no_bit() {
 fn the_huber_prox_equals_huber_denoising() {
     for grid in grids() {
         let (data, tv) = (uniform(grid.pixels(), 7), TotalVariation::new(&grid, 0.15).unwrap().huber(0.1).unwrap());
-        let problem = Restoration::new(&grid, data.clone()).regularizer(Regularizer::Huber { knee: 0.1 });
+        let problem = Restoration::new(&grid, data.clone()).with_regularizer(Regularizer::Huber { knee: 0.1 });
         let mut solver = problem.solver(0.15).unwrap();
         let (u, x) = (solved(&mut solver), prox(&tv, &data, Step::scalar(1.0).unwrap(), Accuracy::new(1e-6, 50_000)));
         assert!(vector::distance(&x, &u) < 1e-4, "{grid:?}");

@@ -21,8 +21,7 @@ pub struct LeastSquares<T, A> {
 impl<T: Real, A: LinearOperator<T>> LeastSquares<T, A> {
     /// The misfit of `operator` to finite `data`.
     pub fn new(operator: A, data: Vec<T>) -> Result<Self, Error> {
-        linop::Error::check_len("the data", operator.output_len(), data.len())?;
-        linop::Error::check_finite("the data", &data)?;
+        linop::Error::check_vector("the data", operator.output_len(), &data)?;
         Ok(Self { operator, data, norm: OnceLock::new() })
     }
 

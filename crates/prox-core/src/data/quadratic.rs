@@ -20,8 +20,7 @@ impl<T: Real, Q: LinearOperator<T>> Quadratic<T, Q> {
     /// The function of the `matrix` `Q` and the `linear` term `c`. A few hundred applications of `Q` probe
     /// its symmetry and curvature; a slight fault in a large operator can pass.
     pub fn new(matrix: Q, linear: Vec<T>) -> Result<Self, Error> {
-        linop::Error::check_len("the linear term", matrix.input_len(), linear.len())?;
-        linop::Error::check_finite("the linear term", &linear)?;
+        linop::Error::check_vector("the linear term", matrix.input_len(), &linear)?;
         let (norm, curvature) = norm_and_least_curvature("the matrix", &matrix)?;
         require(curvature >= -slack::<T>() * norm, "the matrix", "positive semidefinite")?;
         Ok(Self { matrix, linear, norm })

@@ -22,8 +22,7 @@ impl<T: Real> AffineSet<T> {
     pub fn new(matrix: &DenseMatrix<T>, b: &[T]) -> Result<Self, Error> {
         let (rows, columns) = (matrix.output_len(), matrix.input_len());
         Error::check_count("the number of rows and of columns", rows.min(columns))?;
-        linop::Error::check_len("the right-hand side", rows, b.len())?;
-        linop::Error::check_finite("the right-hand side", b)?;
+        linop::Error::check_vector("the right-hand side", rows, b)?;
         let (mut entries, mut b) = (convert::<T, f64>(matrix.entries()), convert::<T, f64>(b));
         let solvable = |holds| require(holds, "the right-hand side", "in the range of the matrix");
         for (row, b) in entries.chunks_exact_mut(columns).zip(&mut b) {

@@ -47,7 +47,7 @@ impl RegularizerArgs {
             Kind::Anisotropic => Regularizer::Anisotropic,
             Kind::Huber => Regularizer::Huber { knee: self.knee.map_or_else(default_knee, Ok)? },
             Kind::Tgv => self.tgv_ratio.map_or(Regularizer::TGV, |ratio| Regularizer::Tgv { ratio }),
-            Kind::Wavelet => Regularizer::Wavelet,
+            Kind::Wavelet => Regularizer::WAVELET,
         })
     }
 

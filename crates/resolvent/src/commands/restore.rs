@@ -49,7 +49,7 @@ pub struct RestoreArgs {
     bregman: bool,
     /// For --bregman: the standard deviation of the noise [default: estimated, and printed]
     #[arg(long, value_name = "S", value_parser = positive, requires = "bregman", allow_negative_numbers = true)]
-    sigma: Option<f64>,
+    noise_level: Option<f64>,
 }
 
 /// An array of one to three axes, read whole.
@@ -125,7 +125,7 @@ impl RestoreArgs {
         image.check(&values, self.allowed())?;
         mark_unknown(&mut values, f32::NAN);
         let regularizer = self.regularizer.choose(|| Ok(Regularizer::knee_for(&values)))?;
-        let problem = Restoration::new(&image.grid, values).regularizer(regularizer).noise(match self.noise {
+        let problem = Restoration::new(&image.grid, values).with_regularizer(regularizer).noise(match self.noise {
             NoiseKind::Gaussian => Noise::Gaussian,
             NoiseKind::Poisson => Noise::Poisson,
             NoiseKind::Impulse => Noise::Impulse,
@@ -151,7 +151,7 @@ impl RestoreArgs {
 
     fn choose_alpha(&self, job: &Job, problem: &Restoration<f32>) -> Result<f64> {
         let bar = job.console.bar(0, "choosing alpha: trying {msg}, {elapsed}");
-        let choice = problem.choose_alpha(|alpha| {
+        let choice = problem.suggest_alpha(|alpha| {
             bar.set_message(format!("{alpha:.2e}"));
             if interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
@@ -181,10 +181,13 @@ impl RestoreArgs {
         alpha: f64,
         solve: &SolveArgs,
     ) -> Result<(Bregman<f32>, Summary)> {
-        let estimate =
-            || problem.noise_level().inspect(|sigma| job.console.note(format_args!("sigma: {sigma:.3e} (estimated)")));
-        let bregman = self.sigma.map_or_else(estimate, Ok).and_then(|sigma| problem.bregman(alpha, sigma));
-        let mut bregman = bregman.context("cannot start Bregman iteration; check the data, or give --sigma")?;
+        let estimate = || {
+            problem
+                .noise_level()
+                .inspect(|level| job.console.note(format_args!("noise level: {level:.3e} (estimated)")))
+        };
+        let bregman = self.noise_level.map_or_else(estimate, Ok).and_then(|level| problem.bregman(alpha, level));
+        let mut bregman = bregman.context("cannot start Bregman iteration; check the data, or give --noise-level")?;
         let mut summary = Summary { status: Ending::IterationLimit, ..Summary::default() };
         while summary.status == Ending::IterationLimit && summary.iterations < solve.max_iter as usize {
             ensure!(!bregman.step().is_nan(), "the iterates overflowed; check the scale of the data and of alpha");

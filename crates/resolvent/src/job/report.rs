@@ -1,7 +1,7 @@
-use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
+use arrayfile::WholeFile;
 use serde::{Deserialize, Serialize};
 
 use super::Console;
@@ -30,7 +30,6 @@ pub struct Summary {
     pub alpha: Option<serde_json::Value>,
     /// The estimated relative distance to the minimiser.
     pub distance: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub center: Option<f64>,
     /// Rays that were given no weight because their readings cannot be right.
     pub ignored_rays: usize,
@@ -66,30 +65,13 @@ impl Summary {
     }
 }
 
-fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
-    ensure!(!path.exists() || path.is_file(), "it is not a plain file");
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // The library's message would name the temporary file.
-    Ok(builder.suffix(".partial").tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?)
-}
-
 pub(super) fn check_writable(path: &Path) -> Result<()> {
-    temporary_beside(path).map(drop).with_context(|| format!("{}: cannot write the report", path.display()))
+    WholeFile::create(path).map(drop).context("cannot write the report")
 }
 
 /// Writes `value` as JSON, whole or not at all.
 pub fn write_whole(path: &Path, value: &impl Serialize) -> Result<()> {
-    let write = || -> Result<()> {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let mut file = temporary_beside(&path)?;
-        file.as_file_mut().write_all((serde_json::to_string_pretty(value)? + "\n").as_bytes())?;
-        file.persist(path)?;
-        Ok(())
-    };
-    write().with_context(|| format!("{}: cannot write", path.display()))
+    Ok(WholeFile::create(path)?.write((serde_json::to_string_pretty(value)? + "\n").as_bytes())?)
 }
 
 pub(super) fn write(path: &Path, summary: &Summary, seconds: f64, warnings: Vec<String>) -> Result<()> {

@@ -79,7 +79,9 @@ impl SolveArgs {
             Status::NotFinite => bail!("the iterates overflowed; check the scale of the data and of alpha"),
             _ => Ending::IterationLimit,
         };
-        let distance = outcome.progress.distance.filter(|distance| distance.is_finite());
+        // An algorithm that stops by its residual has made that an estimate of the distance.
+        let by_residual = (status == Ending::Converged).then_some(outcome.progress.residual);
+        let distance = outcome.progress.distance.or(by_residual).filter(|distance| distance.is_finite());
         Ok(Summary { status, iterations: outcome.progress.iterations, distance, ..Summary::default() })
     }
 }

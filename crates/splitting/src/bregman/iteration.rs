@@ -1,7 +1,7 @@
 use fixedpoint::Iteration;
 use linop::Real;
 
-use super::IterativeRegularisation;
+use super::IterativeRegularization;
 use crate::Error;
 use crate::error::{check_vector, positive};
 use crate::scaled::scalar;
@@ -18,7 +18,7 @@ use crate::sweep::{residual, square, sweep};
 /// This minimises `mu/2 |A x - f|^2` plus the Bregman distance of `g` to the previous `x`. Choose `mu` so small that
 /// the first `x` is too smooth. The discrepancy then falls at every step, the Bregman distance to the clean solution
 /// falls until the noise level, and the contrast that `g` takes comes back. Stop there, with
-/// [`run_to_discrepancy`](IterativeRegularisation::run_to_discrepancy).
+/// [`run_to_discrepancy`](IterativeRegularization::run_to_discrepancy).
 ///
 /// The [`Subproblem`] holds `g` and `A` and should be accurate: [`ProxStep`](crate::subproblem::ProxStep) for
 /// denoising, [`Iterated`](crate::subproblem::Iterated) for any `A`. The residual is `|A x - f| / |f|`, and also
@@ -79,7 +79,7 @@ impl<T: Real, X: Subproblem<T>> Iteration for BregmanIteration<T, X> {
     }
 }
 
-impl<T: Real, X: Subproblem<T>> IterativeRegularisation for BregmanIteration<T, X> {
+impl<T: Real, X: Subproblem<T>> IterativeRegularization for BregmanIteration<T, X> {
     fn discrepancy(&self) -> f64 {
         self.discrepancy
     }

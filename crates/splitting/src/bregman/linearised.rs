@@ -1,7 +1,7 @@
 use fixedpoint::Iteration;
 use linop::{LinearOperator, Real, vector};
 
-use super::IterativeRegularisation;
+use super::IterativeRegularization;
 use crate::error::{below_two, check_vector, positive};
 use crate::scaled::{scalar, squared_norm};
 use crate::sweep::{residual, square, sweep};
@@ -16,7 +16,7 @@ use crate::{Backward, Error};
 ///
 /// It converges for `tau |A|^2 < 2`; the default is `tau = 1 / |A|^2`, for which the discrepancy never rises. The
 /// larger `delta`, the more `g` counts and the slower the start. For noisy data, stop with
-/// [`run_to_discrepancy`](IterativeRegularisation::run_to_discrepancy). A step applies `A` and `A^T` once each.
+/// [`run_to_discrepancy`](IterativeRegularization::run_to_discrepancy). A step applies `A` and `A^T` once each.
 /// The residual is `|A x - f| / |f|`.
 ///
 /// ```
@@ -87,7 +87,7 @@ impl<T: Real, G: Backward<T>, A: LinearOperator<T>> Iteration for LinearisedBreg
     }
 }
 
-impl<T: Real, G: Backward<T>, A: LinearOperator<T>> IterativeRegularisation for LinearisedBregman<T, G, A> {
+impl<T: Real, G: Backward<T>, A: LinearOperator<T>> IterativeRegularization for LinearisedBregman<T, G, A> {
     fn discrepancy(&self) -> f64 {
         self.discrepancy
     }

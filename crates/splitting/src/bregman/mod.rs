@@ -14,7 +14,7 @@ pub use split::SplitBregman;
 use crate::Error;
 
 /// An iteration towards `A x = f` that regularises by stopping early.
-pub trait IterativeRegularisation: Iteration {
+pub trait IterativeRegularization: Iteration {
     /// `|A x - f|`. It costs no operator call, and may be infinite before the first step.
     fn discrepancy(&self) -> f64;
 

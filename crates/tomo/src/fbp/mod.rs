@@ -70,8 +70,7 @@ impl<T: Real> Fbp<T> {
 
     /// The image of a sinogram of line integrals.
     pub fn reconstruct(&self, sinogram: &[T]) -> Result<Vec<T>, Error> {
-        linop::Error::check_len("the sinogram", self.rays, sinogram.len())?;
-        linop::Error::check_finite("the sinogram", sinogram)?;
+        linop::Error::check_vector("the sinogram", self.rays, sinogram)?;
         let mut image = vec![T::ZERO; self.pixels];
         let mut finish = |parallel: &[T]| {
             self.ramp.with_filtered(parallel, &self.weights, |filtered| {

@@ -114,11 +114,6 @@ impl Tuning {
         Self { method, ..Self::default() }
     }
 
-    /// The method.
-    pub fn method(&self) -> Method {
-        self.method
-    }
-
     /// Fixes the dual step of CP-E and CP-SI, or the factor on the dual steps of SPDHG. By default they balance themselves.
     pub fn sigma(self, sigma: f64) -> Self {
         Self { sigma: Some(sigma), ..self }

@@ -41,8 +41,7 @@ impl<T: Real> Spectral<T> {
         };
         let joint = system.on_volume(Grid::new(&[covariance.materials(), rows, columns])?)?;
         linop::Error::check_len("the covariance's list of blocks", system.rays(), covariance.rays())?;
-        linop::Error::check_len("the sinograms", joint.rays(), sinograms.len())?;
-        linop::Error::check_finite("the sinograms", &sinograms)?;
+        linop::Error::check_vector("the sinograms", joint.rays(), &sinograms)?;
         let typical_weights = typical_weights(&sinograms, &covariance);
         let (system, sinograms) = (system.clone(), Arc::new(sinograms));
         Ok(Self { system, joint, sinograms, covariance, typical_weights, start: None })
@@ -50,8 +49,7 @@ impl<T: Real> Spectral<T> {
 
     /// Starts the solver from these images, and not from a filtered backprojection.
     pub fn with_start(self, images: Vec<T>) -> Result<Self, Error> {
-        linop::Error::check_len("the start", self.joint.grid().pixels(), images.len())?;
-        linop::Error::check_finite("the start", &images)?;
+        linop::Error::check_vector("the start", self.joint.grid().pixels(), &images)?;
         Ok(Self { start: Some(Arc::new(images)), ..self })
     }
 

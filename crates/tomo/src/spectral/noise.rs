@@ -25,8 +25,7 @@ impl Covariance {
     /// Sinograms drawn from the Gaussian with this covariance around `mean`, as in the paper's study.
     pub fn sample<T: Real>(&self, mean: &[T], seed: u64) -> Result<Vec<T>, Error> {
         let (materials, rays) = (self.materials(), self.rays());
-        linop::Error::check_len("the sinograms", materials * rays, mean.len())?;
-        linop::Error::check_finite("the sinograms", mean)?;
+        linop::Error::check_vector("the sinograms", materials * rays, mean)?;
         let (mut drawn, mut random, mut factors) =
             (mean.to_vec(), Random::seed_from_u64(seed), Factors::new(materials));
         for ray in 0..rays {

@@ -95,7 +95,7 @@ fn ct_with_the_other_regularisers_equals_plain_pdhg() {
     let weights: Vec<f64> = noise(182, 4).iter().map(|draw| 1.0 + 4.0 * draw).collect();
     let ct = Ct::new(&system, sinogram.clone()).unwrap().with_weights(weights.clone()).unwrap();
     for regularizer in
-        [Regularizer::Anisotropic, Regularizer::Huber { knee: 2.0 }, Regularizer::TGV, Regularizer::Wavelet]
+        [Regularizer::Anisotropic, Regularizer::Huber { knee: 2.0 }, Regularizer::TGV, Regularizer::WAVELET]
     {
         // The tests of `imaging` compare this solver with Clarabel.
         let misfit = prox_core::WeightedSquares::weighted(sinogram.clone(), weights.clone()).unwrap();
