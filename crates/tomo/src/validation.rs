@@ -13,8 +13,8 @@ use crate::{Error, System};
 const FOLD: usize = 8;
 /// Above this roughness the held-out views are too noisy to improve on the guess.
 const ROUGHEST: f64 = 1.5;
-/// How often the guess may be halved, and doubled. Measured scans would take any number of doublings, and lose detail.
-const REACH: [i32; 2] = [3, 2];
+/// How often the guess may be halved.
+const HALVINGS: i32 = 3;
 /// The weight of the squared distance from the usual answer, both in doublings of the guess.
 const PRIOR: [f64; 2] = [0.01, 0.8];
 /// The reward for a doubling, for each unit of loss beyond the noise's, and the most units that count.
@@ -24,10 +24,20 @@ const DISTRUST: [f64; 2] = [0.2, 1.5];
 struct Losses(BTreeMap<i32, f64>);
 
 impl Losses {
+    fn least(&self) -> f64 {
+        self.0.values().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Measured scans would take any number of doublings, and lose detail. More than two are allowed only as far as the
+    /// error of the model exceeds the noise.
+    fn most_doublings(&self) -> i32 {
+        (self.least().sqrt().log2().round() as i32).clamp(2, 5)
+    }
+
     /// The loss is often flat, so a prior breaks the tie. A loss that no alpha brings down to the noise's is an error
     /// of the model. Neighbouring views share that error, so fitting it looks like a gain and must be discouraged.
     fn score(&self, doublings: i32) -> Option<f64> {
-        let (least, steps) = (self.0.values().copied().fold(f64::INFINITY, f64::min), f64::from(doublings));
+        let (least, steps) = (self.least(), f64::from(doublings));
         let reward = DISTRUST[0] * (least - 1.0).clamp(0.0, DISTRUST[1]);
         Some(vector::ratio(*self.0.get(&doublings)?, least) + PRIOR[0] * (steps - PRIOR[1]).powi(2) - reward * steps)
     }
@@ -76,13 +86,13 @@ pub(crate) fn refine<T: Real>(
         Ok::<_, Error>(4.0 * loss / (unseen.len() as f64 * guess.dispersion))
     };
     let mut losses = Losses(BTreeMap::from([(0, loss(0)?), (1, loss(1)?)]));
-    for doublings in (-REACH[0]..0).rev() {
+    for doublings in (-HALVINGS..0).rev() {
         if losses.0[&(doublings + 1)] >= losses.0[&(doublings + 2)] {
             break;
         }
         losses.0.insert(doublings, loss(doublings)?);
     }
-    for doublings in 2..=REACH[1] {
+    for doublings in 2..=losses.most_doublings() {
         if losses.best() != doublings - 1 {
             break;
         }

@@ -16,6 +16,8 @@ fn desk_with_stack() -> Desk {
 }
 
 fn start(desk: &Desk, arguments: &str) -> Child {
+    // A child of a background job would ignore Ctrl-C, unless its parent handles it. Only the first call succeeds.
+    let _ = ctrlc::set_handler(|| std::process::exit(130));
     desk.command(BINARY, arguments).stderr(Stdio::piped()).spawn().unwrap()
 }
 

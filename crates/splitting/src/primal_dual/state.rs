@@ -9,7 +9,7 @@ use crate::passes::step_from;
 use crate::sweep::{residual, square, sweep};
 use crate::{Backward, Error};
 
-/// The first `1 / tau` is at most this multiple of the curvature of the primal terms, if they have any.
+/// The first `1 / tau` is at most this multiple of what the data terms suggest.
 const GREATEST_STIFFNESS: f64 = 1e3;
 
 /// The primal or the dual variable.
@@ -95,8 +95,13 @@ impl<T: Real, G: Backward<T>, H: Backward<T>> State<T, G, H> {
         let automatic = options.tau.is_none() && options.sigma.is_none();
         if automatic {
             let from_h = h.exact().filter(|_| !options.accelerated).and_then(|h| {
+                let at =
+                    |point: &[T]| natural_step(h, point, steps.sigma.shape().reciprocal(), &reduction).map(f64::recip);
                 image(&x.now, &mut p.spare);
-                natural_step(h, &p.spare, steps.sigma.shape().reciprocal(), &reduction).map(f64::recip)
+                let at_start = at(&p.spare)?;
+                // A norm in `h` is least at zero, so only a data term counts there, whatever the norm's weight.
+                p.spare.fill(T::ZERO);
+                Some(at(&p.spare).map_or(at_start, |at_zero| at_start.min(GREATEST_STIFFNESS * at_zero)))
             });
             p.spare.copy_from_slice(&p.now);
             let curvature = (convexity / steps.tau.mean_reciprocal).max(lipschitz * steps.tau.range[1]);
