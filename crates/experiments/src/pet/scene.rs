@@ -1,4 +1,4 @@
-use tomo::{Geometry, Pet, Phantom, Real, System, Tuning, even_angles};
+use tomo::{Geometry, Pet, Phantom, Projector, Real, System, Tuning, even_angles};
 
 use crate::{Error, Size};
 
@@ -8,6 +8,7 @@ pub(super) struct Scene {
     pub(super) geometry: Geometry,
     pub(super) counts: Vec<f64>,
     events: u64,
+    size: Size,
 }
 
 impl Scene {
@@ -21,11 +22,18 @@ impl Scene {
         let geometry = geometry.with_bin_size(2.0 / side as f64).with_image(side, side);
         // Every size has the same counts for each pixel.
         let events = 1_000_000 * (side as u64).pow(2) / (256 * 256);
-        Ok(Self { side, counts: Phantom::emission().events(&geometry, events, 1)?, geometry, events })
+        Ok(Self { side, counts: Phantom::emission().events(&geometry, events, 1)?, geometry, events, size })
     }
 
     pub(super) fn model<T: Real>(&self) -> Result<Pet<T>, Error> {
-        Ok(Pet::new(&System::new(&self.geometry)?, self.counts.iter().map(|&count| T::of(count)).collect())?)
+        // The inner loops stop at thresholds, which amplifies rounding. A matrix rounds alike on every CPU.
+        let system = match self.size {
+            Size::Tiny => {
+                System::from_matrix(Projector::new(&self.geometry)?.to_sparse()?, &[self.side; 2], self.side)?
+            }
+            _ => System::new(&self.geometry)?,
+        };
+        Ok(Pet::new(&system, self.counts.iter().map(|&count| T::of(count)).collect())?)
     }
 
     pub(super) fn mean_count(&self) -> f64 {
