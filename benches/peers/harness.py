@@ -31,9 +31,10 @@ def median_seconds(job: Callable[[], object], runs: int) -> float:
 
 @dataclass
 class Resolvent:
-    """The command, in a folder of its own."""
+    """The command, and the program that times the libraries, in a folder of their own."""
 
     binary: Path
+    xtask: Path
     folder: Path
 
     def save(self, name: str, values: Array) -> None:
@@ -72,15 +73,28 @@ class Resolvent:
 
         return median_seconds(job, 9)
 
+    def library_seconds(self, race: "Race", threads: int | None, kernel: str) -> float:
+        environment = os.environ | {"RESOLVENT_SIMD": kernel, "RAYON_NUM_THREADS": str(threads or 0)}
+        command = [str(self.xtask), "stopwatch", *race.library.split()]
+        seconds = float(subprocess.check_output(command, cwd=self.folder, env=environment))
+        race.check(np.load(self.folder / "out.npy"))
+        return seconds
+
 
 @dataclass
 class Race:
-    """One job, done by a peer in memory and by the command from file to file."""
+    """One job, done by a peer, by the libraries and by the command. Our results must be close to `answer`."""
 
     work: str
     peer: str
     peer_seconds: float
+    library: str
     commands: list[str]
-    difference: float
-    allowed_difference: float
+    answer: Array
+    allowed: float
     seconds: dict[str, float] = field(default_factory=dict)
+
+    def check(self, result: Array) -> None:
+        difference = relative_error(result, self.answer)
+        if not difference <= self.allowed:
+            raise SystemExit(f"{self.work}: the answers differ by {difference:.1e}")

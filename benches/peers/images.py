@@ -36,6 +36,7 @@ def denoise(ours: Resolvent) -> Race:
     ours.save("noisy.npy", noisy)
     command = f"denoise noisy.npy --alpha {alpha}"
     minimiser = ours.result(f"{command} --tol 1e-4")
+    ours.save("minimiser.npy", minimiser)
 
     def peer(iterations: int) -> Array:
         return denoise_tv_chambolle(noisy, weight=alpha, eps=0, max_num_iter=iterations)
@@ -48,8 +49,8 @@ def denoise(ours: Resolvent) -> Race:
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
         too_few, enough = (middle, enough) if relative_error(peer(middle), minimiser) > ACCURACY else (too_few, middle)
-    seconds, error = median_seconds(lambda: peer(enough), 5), relative_error(ours.result(command), minimiser)
-    return Race("TV denoising to 0.5%", f"scikit-image, {enough} iterations", seconds, [command], error, ACCURACY)
+    seconds, name = median_seconds(lambda: peer(enough), 5), f"scikit-image, {enough} iterations"
+    return Race("TV denoising to 0.5%", name, seconds, f"denoise {alpha}", [command], minimiser, ACCURACY)
 
 
 def blur(image: Array) -> Array:
@@ -127,6 +128,7 @@ def deblur(ours: Resolvent) -> Race:
     ours.save("psf.npy", np.outer(TAPS, TAPS).astype(np.float32))
     command = f"deblur blurred.npy --psf psf.npy --alpha {DEBLUR_ALPHA}"
     minimiser = ours.result(f"{command} --tol 2e-4")
+    ours.save("minimiser.npy", minimiser)
 
     fewest, best_tau = 1000, 0.0
     for tau in (8.0, 5.6, 11.0, 4.0, 16.0, 2.8, 22.0):
@@ -143,5 +145,5 @@ def deblur(ours: Resolvent) -> Race:
         seconds = median_seconds(partial(solver, blurred, best_tau, needed, None), 3)
         finishes.append((seconds, f"{name}, {needed} iterations"))
         print(f"  {name}: {seconds:.2f} s for {needed} iterations with tau {best_tau}", flush=True)
-    (seconds, peer), error = min(finishes), relative_error(ours.result(command), minimiser)
-    return Race("TV deblurring to 0.5%", peer, seconds, [command], error, ACCURACY)
+    seconds, peer = min(finishes)
+    return Race("TV deblurring to 0.5%", peer, seconds, f"deblur {DEBLUR_ALPHA}", [command], minimiser, ACCURACY)

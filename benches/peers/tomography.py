@@ -41,7 +41,7 @@ def parallel(size: int, views: int, bins: int) -> astra.OpTomo:
     return astra.OpTomo(astra.create_projector("linear", rays, astra.create_vol_geom(size, size)))
 
 
-def pair(ours: Resolvent, work: str, name: str, peer: astra.OpTomo, flags: str, allowed: float) -> Race:
+def pair(ours: Resolvent, beam: str, name: str, peer: astra.OpTomo, flags: str, allowed: float) -> Race:
     image = smooth_phantom()
     sinogram = peer.FP(image)
     ours.save("image.npy", image)
@@ -50,29 +50,29 @@ def pair(ours: Resolvent, work: str, name: str, peer: astra.OpTomo, flags: str, 
         f"project image.npy --views {VIEWS} --bins {BINS} {flags}",
         f"backproject sinogram.npy --size {SIZE} {flags}",
     ]
-    answers = [sinogram, peer.BP(sinogram)]
-    difference = max(relative_error(ours.result(run), answer) for run, answer in zip(commands, answers, strict=True))
-    return Race(work, name, median_seconds(lambda: peer.BP(peer.FP(image)), 3), commands, difference, allowed)
+    if not relative_error(ours.result(commands[0]), sinogram) <= allowed:
+        raise SystemExit(f"the {beam} sinograms differ")
+    seconds = median_seconds(lambda: peer.BP(peer.FP(image)), 3)
+    return Race(f"{beam} projection pair", name, seconds, beam, commands, peer.BP(sinogram), allowed)
 
 
 def parallel_pair(ours: Resolvent) -> Race:
-    return pair(ours, "parallel projection pair", "ASTRA linear", parallel(SIZE, VIEWS, BINS), "", 1e-3)
+    return pair(ours, "parallel", "ASTRA linear", parallel(SIZE, VIEWS, BINS), "", 1e-3)
 
 
 def fan_pair(ours: Resolvent) -> Race:
     rays = astra.create_proj_geom("fanflat", 2.0, BINS, np.arange(VIEWS) * 2 * np.pi / VIEWS, 2048, 2048)
     peer = astra.OpTomo(astra.create_projector("line_fanflat", rays, astra.create_vol_geom(SIZE, SIZE)))
-    return pair(ours, "fan projection pair", "ASTRA line_fanflat", peer, FAN, 0.02)
+    return pair(ours, "fan", "ASTRA line_fanflat", peer, FAN, 0.02)
 
 
 def fbp(ours: Resolvent) -> Race:
     peer = parallel(SIZE, VIEWS, BINS)
     sinogram = peer.FP(smooth_phantom())
     ours.save("sinogram.npy", sinogram)
-    command = f"fbp sinogram.npy --size {SIZE}"
-    difference = relative_error(ours.result(command), peer.reconstruct("FBP", sinogram))
+    commands, answer = [f"fbp sinogram.npy --size {SIZE}"], peer.reconstruct("FBP", sinogram)
     seconds = median_seconds(lambda: peer.reconstruct("FBP", sinogram), 3)
-    return Race("filtered backprojection", "ASTRA FBP", seconds, [command], difference, 0.02)
+    return Race("filtered backprojection", "ASTRA FBP", seconds, "fbp", commands, answer, 0.02)
 
 
 def pet_counts() -> Array:
@@ -91,6 +91,7 @@ def pet(ours: Resolvent) -> Race:
     ours.save("counts.npy", counts)
     command = f"pet counts.npy --size 256 --bin-size {pixel} --alpha {alpha}"
     minimiser, peer = ours.result(f"{command} --tol 2e-4"), parallel(256, 256, 257)
+    ours.save("minimiser.npy", minimiser)
 
     u = np.full((256, 256), counts.sum() / (pixel * peer.FP(np.ones((256, 256), np.float32)).sum()), np.float32)
     ahead, w, p = u, np.zeros_like(counts), np.zeros((2, 256, 256), np.float32)
@@ -106,5 +107,5 @@ def pet(ours: Resolvent) -> Race:
         divergence = np.diff(p[0], axis=0, prepend=np.float32(0)) + np.diff(p[1], axis=1, prepend=np.float32(0))
         before, u = u, np.maximum(u - tau * (pixel * peer.BP(w) - divergence), 0)
         ahead, pairs = 2 * u - before, pairs + 1
-    seconds, error = time.perf_counter() - start, relative_error(ours.result(command), minimiser)
-    return Race("PET to 0.5%", f"PDHG on ASTRA, {pairs} pairs", seconds, [command], error, ACCURACY)
+    seconds, name = time.perf_counter() - start, f"PDHG on ASTRA, {pairs} pairs"
+    return Race("PET to 0.5%", name, seconds, f"pet {alpha}", [command], minimiser, ACCURACY)

@@ -3,6 +3,7 @@
 mod peers;
 mod pet;
 mod spectral;
+mod stopwatch;
 mod study;
 
 use anyhow::Result;
@@ -11,7 +12,6 @@ use clap::Parser;
 /// Runs the studies of the survey, and the benchmarks
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
-#[expect(clippy::enum_variant_names, reason = "they are the names of the subcommands")]
 enum Task {
     /// The PET study: Tables 1 to 3 and the figures
     BenchPet(pet::PetArgs),
@@ -19,6 +19,8 @@ enum Task {
     BenchSpectral(spectral::SpectralArgs),
     /// Races the command against ASTRA, ODL, scikit-image and PyProximal
     BenchPeers(peers::PeerArgs),
+    #[command(hide = true)]
+    Stopwatch(stopwatch::StopwatchArgs),
 }
 
 fn main() -> Result<()> {
@@ -26,5 +28,6 @@ fn main() -> Result<()> {
         Task::BenchPet(arguments) => arguments.run(),
         Task::BenchSpectral(arguments) => arguments.run(),
         Task::BenchPeers(arguments) => arguments.run(),
+        Task::Stopwatch(arguments) => arguments.run(),
     }
 }

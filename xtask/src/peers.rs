@@ -37,7 +37,10 @@ impl PeerArgs {
             .args(["-m", "pip", "install", "--quiet", "-r"])
             .arg(scripts.join("requirements.txt")))?;
         let mut race = Command::new(&python);
-        race.arg(scripts.join("run.py")).arg(binary).arg(self.out.as_ref().unwrap_or(&folder));
+        race.arg(scripts.join("run.py"))
+            .arg(binary)
+            .arg(std::env::current_exe()?)
+            .arg(self.out.as_ref().unwrap_or(&folder));
         if !self.only.is_empty() {
             race.arg("--only").args(&self.only);
         }

@@ -1,4 +1,5 @@
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use linop::simd::vectorised;
@@ -103,17 +104,7 @@ impl<T: Real> Axis<T> {
             let (spare, lines) = buffer.split_at_mut(pitch);
             let spare = &mut spare[..n];
             for (first, tile) in (start / n..).step_by(2 * PAIRS).zip(band.chunks_mut(2 * PAIRS * n)) {
-                let width = tile.len() / n;
-                for (j, row) in from.chunks_exact(columns).enumerate() {
-                    let place = if inverse { j } else { [j / 2, n - 1 - j / 2][j % 2] };
-                    let (pairs, odd) = row[first..first + width].as_chunks();
-                    for (line, &[re, im]) in lines.chunks_exact_mut(pitch).zip(pairs) {
-                        line[place] = Complex::new(re, im);
-                    }
-                    if let &[re] = odd {
-                        lines[pairs.len() * pitch + place] = Complex::new(re, T::ZERO);
-                    }
-                }
+                gather(from, (first..first + tile.len() / n, columns), inverse, lines);
                 for (line, rows) in lines.chunks_exact_mut(pitch).zip(tile.chunks_mut(2 * n)) {
                     let (line, (re, im)) = (&mut line[..n], rows.split_at_mut(n));
                     let mut finish = |im: &mut [T]| {
@@ -139,6 +130,30 @@ impl<T: Real> Axis<T> {
                 }
             }
         });
+    }
+}
+
+/// Copies `range` of the `columns` of `from` to `lines`, two to each. For the forward transform, the even entries come
+/// first and then the odd ones in reverse.
+fn gather<T: Real>(from: &[T], (range, columns): (Range<usize>, usize), inverse: bool, lines: &mut [Complex<T>]) {
+    /// The entries of a line that are written together: one cache line.
+    const RUN: usize = 8;
+    let (n, mut block) = (from.len() / columns, [[T::ZERO; 2 * PAIRS]; RUN]);
+    for start in (0..n).step_by(RUN) {
+        for (place, copy) in (start..n).zip(&mut block) {
+            let row = if inverse { place } else { (2 * place).min(2 * (n - place) - 1) };
+            let row = &from[row * columns..][range.clone()];
+            match row.first_chunk() {
+                Some(whole) => *copy = *whole,
+                None => copy[..row.len()].copy_from_slice(row),
+            }
+        }
+        // The skew leaves room for a whole run at the end.
+        for (pair, line) in lines.chunks_exact_mut(n + SKEW).enumerate().take(PAIRS) {
+            for (entry, copy) in line[start..start + RUN].iter_mut().zip(&block) {
+                *entry = Complex::new(copy[2 * pair], copy[2 * pair + 1]);
+            }
+        }
     }
 }
 

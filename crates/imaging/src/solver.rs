@@ -144,7 +144,10 @@ impl<T: Real> Iteration for Solver<T> {
     type Scalar = T;
 
     fn step(&mut self) -> f64 {
-        let residual = self.method.iteration.step();
+        // Inside the thread pool, each parallel call saves a sleep and a wake-up.
+        let iteration = &mut self.method.iteration;
+        let residual =
+            if self.objective.penalty.grid.is_shared() { iteration.step() } else { rayon::scope(|_| iteration.step()) };
         self.take_image();
         residual
     }

@@ -9,6 +9,7 @@ use splitting::subproblem::{Diagonalised, NormalEquations, Subproblem};
 use splitting::{Admm, AdmmOptions, Iteration};
 
 use super::cosine_step::CosineStep;
+use super::fused::Fused;
 use super::{Noise, Restoration};
 use crate::solver::{Method, Objective, Operator, Term};
 use crate::{CosineTransform, Error, Regularizer};
@@ -16,6 +17,7 @@ use crate::{CosineTransform, Error, Regularizer};
 /// The penalty of the regulariser's block is set anew after 2, 4, 8, ... iterations, up to this many.
 const LAST_TUNING: usize = 1 << 10;
 const LEAST_GAMMA: f64 = 1e-7;
+pub(super) const RELAXATION: f64 = 1.8;
 
 /// The terms that ADMM splits off, stacked. The regulariser comes first.
 struct Split<T> {
@@ -45,19 +47,36 @@ fn metric<T: Real>(first: usize, blocks: &[(usize, f64)], gamma: f64) -> Vec<T> 
     repeat_n(T::ONE, first).chain(further).collect()
 }
 
-/// ADMM whose penalty follows the ratio of the sizes of the regulariser's multiplier and of its argument.
+/// The penalty follows the ratio of the sizes of the regulariser's multiplier and of its argument.
 ///
 /// Both sizes settle. A rule that compares their moves lets the penalty climb until the image stalls, which looks
 /// like convergence.
+pub(super) struct Tuning {
+    /// The size of the scaled multiplier to aim for, relative to that of the split variable, is one over this.
+    ratio: f64,
+    greatest: f64,
+    iterations: usize,
+}
+
+impl Tuning {
+    /// Counts an iteration, and tells whether the penalty is set anew after it.
+    pub(super) fn is_due(&mut self) -> bool {
+        self.iterations += 1;
+        self.iterations.is_power_of_two() && (2..=LAST_TUNING).contains(&self.iterations)
+    }
+
+    pub(super) fn penalty(&self, gamma: f64, [multiplier, split]: [f64; 2]) -> f64 {
+        let factor = self.ratio * vector::ratio(multiplier, split);
+        (gamma * factor.clamp(0.25, 4.0)).clamp(LEAST_GAMMA, self.greatest)
+    }
+}
+
 struct Tuned<T> {
     admm: Admm<T, Box<dyn Subproblem<T>>, Term<T>>,
     /// The entries of the first block that the regulariser acts on.
     field: std::ops::Range<usize>,
     blocks: Vec<(usize, f64)>,
-    /// The size of the scaled multiplier to aim for, relative to that of the split variable, is one over this.
-    ratio: f64,
-    greatest: f64,
-    iterations: usize,
+    tuning: Tuning,
 }
 
 impl<T: Real> Iteration for Tuned<T> {
@@ -65,11 +84,9 @@ impl<T: Real> Iteration for Tuned<T> {
 
     fn step(&mut self) -> f64 {
         let residual = self.admm.step();
-        self.iterations += 1;
-        if self.iterations.is_power_of_two() && (2..=LAST_TUNING).contains(&self.iterations) {
+        if self.tuning.is_due() {
             let size = |v: &[T]| vector::sum([&v[self.field.clone()]], |[v]| v.abs().as_f64());
-            let factor = self.ratio * vector::ratio(size(self.admm.scaled_dual()), size(self.admm.split()));
-            let gamma = (self.admm.gamma() * factor.clamp(0.25, 4.0)).clamp(LEAST_GAMMA, self.greatest);
+            let gamma = self.tuning.penalty(self.admm.gamma(), [self.admm.scaled_dual(), self.admm.split()].map(size));
             let mut changed = self.admm.set_gamma(gamma);
             if !self.blocks.is_empty() {
                 changed = changed.and_then(|()| self.admm.set_metric(metric(self.field.end, &self.blocks, gamma)));
@@ -133,16 +150,22 @@ pub(super) fn admm<T: Real>(
     }
 
     let Split { operator, function, blocks, spectrum } = split;
-    let mut options = AdmmOptions::default().gamma(gamma).relaxation(1.8);
+    let mut options = AdmmOptions::default().gamma(gamma).relaxation(RELAXATION);
     if !blocks.is_empty() {
         options = options.metric(metric(field.end, &blocks, gamma));
     }
     let data = || problem.data.iter().map(|&f| f * T::of(unit.recip())).collect::<Vec<T>>();
+    let tuning = Tuning { ratio, greatest, iterations: 0 };
+    let method = |iteration| Method { iteration, margin: if quadratic { 1.5 } else { 3.0 }, estimates_distance: false };
     let x_step: Box<dyn Subproblem<T>> = if closed_form {
         let mut data = data();
         transform.dct.forward(&mut data);
         let blur = blur.and_then(|blur| blur.eigenvalues()).map_or_else(ones, <[T]>::to_vec);
-        Box::new(CosineStep { operator, dct: transform.dct, penalty: smoothing, blur, data })
+        let x_step = CosineStep { operator, dct: transform.dct, penalty: smoothing, blur, data };
+        if let (Regularizer::Tv, &[_, width]) = (penalty.regularizer, problem.grid.shape()) {
+            return Ok(method(Box::new(Fused::new(x_step, tuning, [penalty.alpha, gamma], start, width))));
+        }
+        Box::new(x_step)
     } else {
         let inverse = Diagonalised::new(transform, smoothing)?.with_data_term(spectrum)?;
         let accuracy = Accuracy::steps(if diagonal { 1 } else { 2 });
@@ -153,6 +176,5 @@ pub(super) fn admm<T: Real>(
         }
     };
     let admm = Admm::with_options(x_step, function, start, options)?;
-    let iteration = Box::new(Tuned { admm, field, blocks, ratio, greatest, iterations: 0 });
-    Ok(Method { iteration, margin: if quadratic { 1.5 } else { 3.0 }, estimates_distance: false })
+    Ok(method(Box::new(Tuned { admm, field, blocks, tuning })))
 }

@@ -2,6 +2,7 @@ mod admm;
 mod alpha;
 mod bregman;
 mod cosine_step;
+mod fused;
 mod leapfrog;
 mod model;
 

@@ -130,3 +130,18 @@ fn the_huber_prox_equals_huber_denoising() {
         assert!((solver.objective() - vector::distance(&u, &data).powi(2) / 2.0 - tv.value(&u)).abs() < 1e-9);
     }
 }
+
+#[test]
+fn the_fused_admm_takes_the_steps_of_the_plain_one() {
+    for [rows, columns] in [[1, 9], [9, 1], [13, 7], [150, 250]] {
+        // A volume of one slice has the same problem, and goes to the generic algorithm.
+        let [fused, plain] = [&[rows, columns][..], &[1, rows, columns]].map(|shape| {
+            let grid = Grid::new(shape).unwrap();
+            let blur = Convolution::new(&grid, &[1.0, 2.0, 1.0], &[3], Edges::Mirrored).unwrap();
+            let mut solver = Restoration::new(&grid, uniform(rows * columns, 1)).blurred(blur).solver(0.05).unwrap();
+            let _ = solver.run(&Stop::after(20));
+            solver.solution().to_vec()
+        });
+        assert!(vector::relative_distance(&fused, &plain) < 1e-9, "{rows} x {columns}");
+    }
+}

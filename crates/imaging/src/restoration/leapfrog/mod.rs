@@ -16,13 +16,12 @@ use rayon::prelude::*;
 use splitting::Iteration;
 
 use self::band::{Band, Model, Steps};
+use super::cosine_step::BAND_PIXELS;
 use crate::solver::Algorithm;
 use crate::{Error, Grid};
 
 /// The steps in one iteration. They share a pass over memory, and a band needs as many slabs of each neighbour.
 const STEPS: usize = 4;
-/// Below this many pixels for each band, handing work to another thread costs more than it saves.
-const BAND_PIXELS: usize = 1 << 14;
 const MOST_ITERATIONS: usize = 300;
 /// The share of the data term's strong convexity that sets how fast `tau` shrinks.
 const CONVEXITY: f64 = 0.5;
