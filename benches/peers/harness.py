@@ -71,7 +71,7 @@ class Resolvent:
             for arguments in commands:
                 self.run(arguments + flag, kernel)
 
-        return median_seconds(job, 9)
+        return median_seconds(job, 15)
 
     def library_seconds(self, race: "Race", threads: int | None, kernel: str) -> float:
         environment = os.environ | {"RESOLVENT_SIMD": kernel, "RAYON_NUM_THREADS": str(threads or 0)}

@@ -40,6 +40,10 @@ impl Error {
 
     /// Checks that `what` holds no NaN or infinity.
     pub fn check_finite<T: crate::Real>(what: &'static str, values: &[T]) -> Result<(), Self> {
+        // A loop with no early exit vectorises.
+        if values.iter().fold(true, |all, v| all & v.is_finite()) {
+            return Ok(());
+        }
         match values.iter().position(|v| !v.is_finite()) {
             Some(index) => Err(Self::NotFinite { what, index }),
             None => Ok(()),

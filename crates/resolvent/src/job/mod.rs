@@ -1,6 +1,8 @@
 //! What every subcommand shares: its files, threads, messages and report.
 
 mod console;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod memory;
 mod report;
 mod settings;
@@ -83,6 +85,11 @@ impl Job {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(run.threads.map_or(0, usize::from)).use_current_thread();
         pool.build_global().context("cannot start the threads; try fewer --threads")?;
         console::catch_interrupts()?;
+        // A given allowance has no room for what that wastes.
+        #[cfg(target_os = "linux")]
+        if !matches.subcommand().is_some_and(|(_, flags)| flags.ids().any(|flag| flag == "memory")) {
+            huge_pages::enable();
+        }
         let job = Self {
             console,
             cluster,
