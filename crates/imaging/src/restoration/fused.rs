@@ -84,7 +84,8 @@ impl<T: Real> Fused<T> {
         let radii = [self.gamma, gamma].map(|gamma| T::of(self.alpha / gamma));
         let (rule, width, x) = (Rule { keep: T::of(self.gamma / gamma), rho: T::of(rho), radii }, self.width, &self.x);
         let band = BAND_PIXELS.div_ceil(width) * width;
-        let one_band = |(index, (field, pull, above)): (usize, (&mut [T], &mut [T], &mut [T]))| {
+        let one_band = |(index, parts): (usize, [&mut [T]; 3])| {
+            let [field, pull, above] = parts;
             with_scratch(4 * width, |scratch: &mut [T]| {
                 let ((down, rest), mut sums) = (scratch.split_at_mut(width), [0.0; 2]);
                 let (right, rest) = rest.split_at_mut(width);
@@ -114,8 +115,12 @@ impl<T: Real> Fused<T> {
         };
         let bands =
             (self.field.par_chunks_mut(2 * band), self.pull.par_chunks_mut(band), self.seams.par_chunks_mut(width));
-        let [amiss, length] =
-            bands.into_par_iter().enumerate().map(one_band).reduce(|| [0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+        let [amiss, length] = bands
+            .into_par_iter()
+            .map(Into::into)
+            .enumerate()
+            .map(one_band)
+            .reduce(|| [0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
         for (pull, seam) in self.pull.chunks_mut(band).skip(1).zip(self.seams.chunks_exact(width)) {
             vector::axpy(&mut pull[..width], T::ONE, seam);
         }
