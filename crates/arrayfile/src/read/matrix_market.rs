@@ -22,6 +22,7 @@ pub fn read_matrix<T: Element>(path: impl AsRef<Path>) -> Result<CsMat<T>, Error
 }
 
 /// The rows, the columns and the most entries that [`read_matrix`] would give, from the header alone.
+#[doc(hidden)]
 pub fn read_matrix_size(path: impl AsRef<Path>) -> Result<[usize; 3], Error> {
     let (_, banner, [rows, columns, entries]) = header(path.as_ref()).map_err(|cause| cause.at(path.as_ref()))?;
     Ok([rows, columns, entries.saturating_mul(1 + usize::from(banner.mirror.is_some()))])

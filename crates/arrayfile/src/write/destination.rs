@@ -64,6 +64,7 @@ impl Destination {
     }
 
     /// Deletes the hidden files that killed writers of this place have left. No other writer may be at work on it.
+    #[doc(hidden)]
     pub fn remove_leftovers(&self) {
         let prefix = hidden_prefix(&self.target);
         for entry in self.target.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten().flatten() {
